@@ -26,7 +26,7 @@ def gap(beside: Beside) -> str:
     (early, late), ours = found, beside.late
     side = "below" if late.loss < ours.low else "above" if late.loss > ours.high else "within"
     return (
-        f"EN 1992-1-1 gives {100 * late.loss:.1f} % after {duration(ours.hours)}, {side} the forecast's range, with "
+        f"{late.code} gives {100 * late.loss:.1f} % after {duration(ours.hours)}, {side} the forecast's range, with "
         f"{late.assumed.partition(',')[0]} assumed: its formula starts from {100 * early.loss:.2f} % at 1000 h, where "
         f"this steel loses {100 * beside.early.loss:.2f} %, and then grows {late.loss / early.loss:.1f} times, where "
         f"the forecast grows {ours.loss / beside.early.loss:.1f} times."

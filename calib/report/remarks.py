@@ -18,10 +18,10 @@ _NAMES = {
     "midas_ceb_fip": "MIDAS: CEB-FIP 1978",
     "midas_magura": "MIDAS: Magura",
     "sap2000": "SAP2000: CEB-FIP 90",
-    "sofistik": "SOFiSTiK, by EN 1992-1-1",
+    "sofistik": "SOFiSTiK, by EN 1992-1-1:2004",
 }
 _SHORTENING = "Where the tendon shortens, expect more relaxation than calib forecasts: see Exports in the manual."
-_IN_ASCII = str.maketrans({"°": "", "γ": "gamma", "ρ": "rho", "σ": "sigma", "−": "-", "–": "-"})
+_IN_ASCII = str.maketrans({"°": "", "γ": "gamma", "ρ": "rho", "σ": "sigma", "±": "+/-", "×": "x", "−": "-", "–": "-"})
 
 
 def percent(share: float) -> str:
@@ -91,9 +91,14 @@ def warnings(target: Target) -> list[str]:
     return [f"Warning: {warning}" for warning in target.warnings]
 
 
+def spelt_out(remark: str) -> str:
+    """With calib's own symbols in ASCII."""
+    return remark.translate(_IN_ASCII)
+
+
 def comments(mark: str, remarks: Iterable[str]) -> list[str]:
     """Lines of plain ASCII that a solver passes over, whatever a user's text holds."""
-    plain = (remark.translate(_IN_ASCII).encode("ascii", "backslashreplace").decode() for remark in remarks)
+    plain = (spelt_out(remark).encode("ascii", "backslashreplace").decode() for remark in remarks)
     return [f"{mark} {line}" for remark in plain for line in wrap(re.sub(r"[\x00-\x1f\x7f]", " ", remark), 116)]
 
 

@@ -159,7 +159,7 @@ def test_exports_carry_each_parameter_with_its_status_and_origin(cli, measured):
         for name, estimate in fit["parameters"].items()
     }
     header, *cells = openpyxl.load_workbook("out/parameters.xlsx")["parameters"].values
-    from_csv = csv.DictReader(Path("out/parameters.csv").read_text(encoding="utf-8").splitlines())
+    from_csv = csv.DictReader(Path("out/parameters.csv").read_text(encoding="utf-8-sig").splitlines())
     for rows in (from_csv, [dict(zip(header, row, strict=True)) for row in cells]):
         found = {(r["law"], r["parameter"]): (r["status"], float(r["value"]), r["origin"]) for r in rows}
         assert found == expected
@@ -172,7 +172,7 @@ def test_a_users_text_stays_text_in_every_export(cli, simulated):
     cli("export", simulated, "--out", "out")
     book = openpyxl.load_workbook("out/parameters.xlsx")
     assert {cell.data_type for sheet in book for row in sheet for cell in row if "=1+1" in str(cell.value)} == {"s"}
-    with Path("out/parameters.csv").open(encoding="utf-8", newline="") as file:
+    with Path("out/parameters.csv").open(encoding="utf-8-sig", newline="") as file:
         assert next(csv.DictReader(file))["data"] == f"'{NAME}"
     latex = Path("out/parameters.tex").read_text(encoding="utf-8")
     assert r"=1+1 \$x\_\$ \textbackslash{}input\{a\} 50\% SteelRelaxMat 钢" in latex

@@ -32,7 +32,7 @@ def aashto_deck(case: Case) -> float:
 
 
 def aashto_intrinsic(case: Case) -> float:
-    """AASHTO LRFD at constant strain: log10(24 days)/A (fpj/fpy − 0.55), and none in the first hour."""
+    """AASHTO LRFD 2004 at constant strain: log10(24 days)/A (fpj/fpy − 0.55), and none in the first hour."""
     return math.log10(max(case.hours, 1)) / case.by_class({1: 10, 2: 40}) * _excess(case)
 
 

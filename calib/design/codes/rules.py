@@ -44,7 +44,7 @@ def env1992(case: Case) -> float:
 
 
 def en1992(case: Case) -> float:
-    """EN 1992-1-1, Eqs. (3.28)–(3.30)."""
+    """EN 1992-1-1:2004, Eqs. (3.28)–(3.30)."""
     return float(EC2.evaluate(case.test, {"rho1000": 100 * case.rho1000, **case.by_class(EC2.classes)}))
 
 
@@ -128,10 +128,12 @@ class Rule:
 _OLD_WIRE = "fitted to wire that was not low-relaxation"
 _REDUCED = "reduced for creep and shrinkage"
 RULES = {  # current codes first
-    "en1992": Rule("EN 1992-1-1", en1992, "the code takes 500,000 h as final"),
+    "en1992": Rule("EN 1992-1-1:2004", en1992, "the code takes 500,000 h as final"),
     "aashto": Rule("AASHTO LRFD, reduced", national.aashto, f"the final loss; {_REDUCED}", reduced=True),
     "aashto-deck": Rule("AASHTO LRFD, to deck", national.aashto_deck, f"no term of time; {_REDUCED}", reduced=True),
-    "aashto-intrinsic": Rule("AASHTO LRFD, intrinsic", national.aashto_intrinsic),
+    "aashto-intrinsic": Rule(
+        "AASHTO LRFD 2004, intrinsic", national.aashto_intrinsic, "dropped from the code in 2005"
+    ),
     "jtg3362": Rule("JTG 3362", national.jtg3362, "constant from 40 days on"),
     "nbr6118": Rule("NBR 6118", national.nbr6118, "constant from 50 years on"),
     "env1992": Rule("early Eurocode 2", env1992),

@@ -137,7 +137,7 @@ def _by_eurocode(top: Keys, steel_folder: str | None, *, din: bool) -> Worksheet
         Line("reduced_relaxation", "reduced relaxation", "stress", reduced, how),
         *_loss_lines(eurocode.section_loss, s, reduced),
     ]
-    title = f"Section loss by {'DIN ' if din else ''}EN 1992-1-1, Eq. (5.46)"
+    title = f"Section loss by {'DIN EN 1992-1-1' if din else 'EN 1992-1-1:2004'}, Eq. (5.46)"
     return Worksheet(title, tuple(lines), units_like(top.table("steel"), "modulus"), relaxation.basis, tuple(warnings))
 
 

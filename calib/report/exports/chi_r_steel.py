@@ -32,4 +32,4 @@ def steel_files(own: SteelTable) -> dict[str, str | bytes]:
     from calib.report.figures.design import chart_files
 
     chart = chart_files("chi-r-steel", lambda: steel_chart(own), f"{MEANING}. {caption(own.basis)}")
-    return {"chi-r-steel.csv": steel_csv(own)} | chart
+    return {"chi-r-steel.csv": formatting.for_excel(steel_csv(own))} | chart

@@ -36,9 +36,8 @@ def codes_files(survey: Survey) -> dict[str, str | bytes]:
         lambda: bars(title, "loss (% of initial stress)", values),
         " ".join([caption(survey.basis), *survey.warnings]).strip(),
     )
-    return {
-        "codes.csv": formatting.csv_text(header, [list(_record(survey, row).values()) for row in survey.rows])
-    } | chart
+    rows = [list(_record(survey, row).values()) for row in survey.rows]
+    return {"codes.csv": formatting.for_excel(formatting.csv_text(header, rows))} | chart
 
 
 def _record(survey: Survey, row: Row) -> dict[str, Any]:

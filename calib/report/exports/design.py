@@ -26,7 +26,8 @@ def sheet_csv(sheet: Worksheet) -> str:
     results = _results(sheet.lines, sheet.units)
     relaxation = sheet.basis.source if sheet.basis else ""
     rows = [[line.key, line.label, *results[line.key].values(), line.source, relaxation] for line in sheet.lines]
-    return formatting.csv_text(["key", "quantity", "value", "low", "high", "unit", "source", "relaxation"], rows)
+    header = ["key", "quantity", "value", "low", "high", "unit", "source", "relaxation"]
+    return formatting.for_excel(formatting.csv_text(header, rows))
 
 
 def _results(lines: Iterable[Line], units: Mapping[str, str]) -> dict[str, dict[str, Any]]:

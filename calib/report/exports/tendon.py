@@ -25,7 +25,7 @@ def tendon_files(sheet: Worksheet, profile: Profile) -> dict[str, str | bytes]:
     names = {key: name for key, (name, _) in LOSSES.items()}
     return {
         "tendon.csv": sheet_csv(sheet),
-        "tendon-profile.csv": formatting.csv_text([*header, "relaxation"], rows),
+        "tendon-profile.csv": formatting.for_excel(formatting.csv_text([*header, "relaxation"], rows)),
     } | chart_files("tendon", lambda: force_along(profile, names, sheet.units), caption(sheet.basis))
 
 

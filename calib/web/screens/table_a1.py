@@ -16,6 +16,7 @@ from calib.report.exports.chi_r import table_csv
 from calib.report.exports.chi_r_steel import steel_csv
 from calib.report.figures.chi_r import steel_chart, table_chart
 from calib.report.figures.drawing import render, style
+from calib.report.formatting import for_excel
 from calib.report.terminal.chi_r import cell_text
 from calib.web import commands
 from calib.web.attachments import attachment, picture
@@ -60,7 +61,8 @@ def chart(request: Request) -> Response:
 
 def csv(request: Request) -> Response:
     grid, own = _tables(request)
-    return attachment("chi-r-steel.csv", steel_csv(own)) if own else attachment("chi-r-table.csv", table_csv(grid))
+    name, text = ("chi-r-steel.csv", steel_csv(own)) if own else ("chi-r-table.csv", table_csv(grid))
+    return attachment(name, for_excel(text))
 
 
 def _tables(request: Request) -> tuple[integral.Table, SteelTable | None]:

@@ -33,7 +33,7 @@ def test_the_table_is_the_forecast_and_its_lines_err_as_it_says(levelling):
     error = np.abs(np.interp(days, table.days, table.loss_fraction) / forecast - 1).max()
     assert error < 0.005
     assert f"largest error is {100 * error:.1f} %" in text
-    assert "1395 MPa (0.750 fpu) and 70 °C" in text
+    assert "1395 MPa (0.750 fpu) and 70 C" in text
 
 
 def test_what_is_typed_gives_the_forecast_through_the_codes_formulas(cli, certificate, coil):
@@ -89,7 +89,7 @@ def test_without_a_stress_in_mpa_no_earlier_record_stays_and_fpu_supplies_it(cli
     assert "the stress in MPa is unknown. Give --fpu" in cli("export", bare, "--out", "out").out
     for name in ("oofem.txt", "oofem-check.in", "creep.inp", "calculix-check.inp"):
         assert Path("out", name).read_text().count("\n") == 1
-    *_, last = csv.DictReader(Path("out/relaxation.csv").read_text(encoding="utf-8").splitlines())
+    *_, last = csv.DictReader(Path("out/relaxation.csv").read_text(encoding="utf-8-sig").splitlines())
     assert float(last["loss_percent"]) == pytest.approx(2 * 876.6**0.15, rel=0.01)
 
     assert "Add --fpu" in cli("export", bare, "--stress", "1300MPa").err
