@@ -52,7 +52,9 @@ def show(
 
 @commands.command("import")
 def import_figure(
-    exports: Annotated[list[Path], typer.Argument(help="CSV files from WebPlotDigitizer.", metavar="EXPORT...")],
+    exports: Annotated[
+        list[Path], typer.Argument(help="CSV files from WebPlotDigitizer or Engauge.", metavar="EXPORT...")
+    ],
     facts: Annotated[Path, typer.Option(help="TOML file that says what the axes and curves are.", metavar="FILE")],
     out: Annotated[
         Path | None,
@@ -60,7 +62,7 @@ def import_figure(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Make a digitised dataset from WebPlotDigitizer's export."""
+    """Make a digitised dataset from WebPlotDigitizer's or Engauge's export."""
     from calib.data.readers.digitised import digitise
     from calib.data.store import parquet
     from calib.files import write_file

@@ -87,13 +87,14 @@ ROLES: dict[str, tuple[tuple[str, ...], str]] = {
     "load": (
         ("force", "stress", "share"),
         "load, force, fz, kraft, last, prüfkraft, spannkraft, zugkraft, belastung, charge, effort, carga,"
-        "fuerza, 荷载, 载荷, 负荷, 載荷, 力值, 试验力, 拉力, 力, 荷重, 試験力, standardkraft,"
-        "síla, siła, zatížení, obciążenie, yük, kuvvet, φορτίο, δύναμη, нагрузка, усилие, сила, 하중",
+        "zuglast, fuerza, 荷载, 载荷, 负荷, 載荷, 力值, 试验力, 拉力, 力, 荷重, 試験力, standardkraft,"
+        "síla, siła, zatížení, obciążenie, yük, yükü, kuvvet, kuvveti, φορτίο, δύναμη, нагрузка, усилие, сила, 하중,"
+        "인장력",
     ),
     "stress": (
         ("stress", "force", "share"),
-        "stress, σ, sigma, spannung, contrainte, tension, esfuerzo, 应力, 應力, 応力, napětí, naprężenie, gerilme,"
-        "τάση, напряжение, 응력",
+        "stress, σ, sigma, spannung, zugspannung, contrainte, tension, esfuerzo, 应力, 應力, 応力, napětí, naprężenie,"
+        "naprężenia, gerilme, gerilmesi, gerilim, gerilimi, τάση, напряжение, напряжения, 응력",
     ),
     "extension": (
         ("length", "share", "strain"),
@@ -112,18 +113,34 @@ ROLES: dict[str, tuple[tuple[str, ...], str]] = {
 }
 READINGS = ("load", "stress", "remaining", "loss")
 
+# As in "tensile stress" and "tensile load".
+_TENSILE = (
+    "tensile, zug, traction, à la traction, tracción, a tracción, a la tracción, 拉伸, 拉, 引張, 引張り, 引っ張り,"
+    "인장, tahové, tahová, v tahu, rozciągające, rozciągająca, rozciągania, przy rozciąganiu, çekme, εφελκυστική,"
+    "εφελκυστικό, εφελκυσμού, растягивающее, растягивающая, растягивающие, растяжения, при растяжении, на растяжение"
+)
 # Words that add nothing to a header's meaning.
 FILLERS = (
-    "of, the, in, at, total, cumulative, appliquée, aplicada, test, measured, actual, current, applied, nominal,"
-    "value, reading, share, ratio, cell, steel, strand, wire, room, ambient, chamber, mechanical, oven, furnace,"
-    "axial, standard, air, lab, laboratory, tensile, prestress, id, no, nr, n°, number, name, 0.2 %, 0.1 %, der,"
-    "bei, gemessene, mechanische, de, du, la, d', l', en, essai, écoulé, écoulée, mesurée, ambiante, del, ensayo,"
-    "transcurrido, medida, ambiente, eng, engineering,"
+    f"{_TENSILE}, of, the, in, at, total, cumulative, appliquée, aplicada, test, measured, actual, current, applied,"
+    "nominal, value, reading, share, ratio, cell, steel, strand, wire, room, ambient, chamber, mechanical, oven,"
+    "furnace, axial, standard, air, lab, laboratory, prestress, id, no, nr, n°, number, name, 0.2 %, 0.1 %,"
+    "der, bei, gemessene, mechanische, de, du, la, d', l', en, essai, écoulé, écoulée, mesurée, ambiante, del,"
+    "ensayo, transcurrido, medida, ambiente, eng, engineering,"
     "试验, 試験, 经过, 経過, 实测, 环境, 公称, 编号, 番号, 名称, 名, 号, 值, 値, 量, 率"
 )
+# A column with one of these holds the errors of another.
+ERRORS = (
+    "error, errors, err, yerr, stderr, std, stdev, stddev, sd, s.d, s.e, sem, standard deviation, uncertainty, unc,"
+    "fehler, standardfehler, messfehler, standardabweichung, stabw, unsicherheit, messunsicherheit, erreur,"
+    "incertitude, écart type, incertidumbre, desviación típica, desviación estándar, 误差, 誤差, 标准差, 标准误,"
+    "标准偏差, 標準偏差, 不确定度, 不確かさ, chyba, nejistota, błąd, niepewność, hata, hatası, belirsizlik, σφάλμα,"
+    "αβεβαιότητα, погрешность, ошибка, 오차, 표준편차"
+)
+# These may also be a stress, or the name of a specimen.
+ERRORS_IF_SMALL = "σ, sigma, se, ci, u, dy"
 # A column with one of these is worked out from readings, is a setting, or is about something else.
 DERIVED = (
-    "mean, average, avg, median, min, minimum, max, maximum, peak, std, stdev, sd, deviation, error, uncertainty,"
+    f"{ERRORS}, mean, average, avg, median, min, minimum, max, maximum, peak, deviation,"
     "limit, allowed, allowable, tolerance, target, set, setpoint, command, rate, step, interval, increment, log,"
     "log10, lg, ln, sqrt, fit, fitted, trend, predicted, extrapolated, start, end, final, thermal, humidity, rh,"
     "mittel, mittelwert, soll, sollwert, grenzwert, feuchte, moyenne, consigne, limite, humidité, media, promedio,"
@@ -201,5 +218,7 @@ def pattern(words: str) -> re.Pattern[str]:
         before = "(?<![a-z])" if phrase[0].isascii() else ""
         after = "(?![a-z])" if phrase[-1].isalpha() and phrase[-1].isascii() else ""
         after = r"(?![\d])" if phrase[-1].isdigit() else after
+        if len(phrase) == 1 and "α" <= phrase <= "ω":  # a symbol, and not a letter of a Greek word
+            before, after = "(?<![α-ω])", "(?![α-ω])"
         options.append(before + r"[\s-]*".join(map(re.escape, phrase.split())) + after)
     return re.compile("|".join(options))

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from calib.data.cells.grid import Cells, distinct, matches
+from calib.data.cells.labels import unit_of
 from calib.data.cells.minutes import thinned
 from calib.data.cells.numerals import tidy
 from calib.data.overrides import DATE_ORDERS
@@ -21,6 +22,10 @@ _SPREADSHEET_DAYS = 25_569  # the serial number of the epoch
 _DURATION = re.compile(
     r"(-)?(?:(\d+)\s*(?:days?,?|d|[ .:](?=\d+:\d+:))\s*)?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?"
 )
+# A time in parts, each with its unit, as in "1 day", "2 days 3 hours" or "1d 2h 30m"; perhaps with h:mm:ss after them.
+_PART = re.compile(r"(?![1-9]\d{0,2}\.\d{3}(?!\d| ?s))(\d+(?:\.\d+)?) ?([^\W\d_]+)[\s,.]*")
+_ISO_DURATION = re.compile(r"P(?=\d|T\d)((?:[\d.]+[WD])*)(?:T((?:[\d.]+[HMS])+))?")
+_LONGEST_PART = 168.0  # hours; months and years have no fixed length
 _STAMP = r"^\s*(?P<date>.*?)[\sT_,]*(?P<clock>(?:[上下]午|午[前後])?\s*\d{1,2}:\d\d.*?)?\s*$"
 _CLOCK = re.compile(
     r"([上下]午|午[前後])?\s*(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*([ap])?(?:\.? ?m\.?)?\s*"
@@ -29,7 +34,7 @@ _CLOCK = re.compile(
 
 
 def is_duration(text: str) -> bool:
-    return bool(_DURATION.fullmatch(tidy(text)))
+    return text.strip() != "0" and not np.isnan(_duration(text, in_minutes=False))
 
 
 def is_time_of_day(text: str) -> bool:
@@ -41,7 +46,7 @@ def is_date(text: str) -> bool:
 
 
 def read_durations(cells: Cells, in_minutes: bool) -> Array:
-    """Hours from h:mm:ss. Two parts are h:mm, or mm:ss if the column is ``in_minutes``."""
+    """Hours from h:mm:ss, or the like of "1 day". One colon is h:mm, or mm:ss in a column ``in_minutes``."""
     few = thinned(cells)
     texts, own = distinct(few.cells)
     hours = np.array([_duration(text, in_minutes) for text in texts])[own]
@@ -52,10 +57,25 @@ def read_durations(cells: Cells, in_minutes: bool) -> Array:
 def _duration(text: str, in_minutes: bool) -> float:
     match = _DURATION.fullmatch(tidy(text))
     if not match:
-        return 0.0 if text.strip() == "0" else np.nan
+        return 0.0 if text.strip() == "0" else _in_parts(tidy(text))
     days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.groups()[1:])
     total = (24 * days + hours + minutes / 60 + seconds / 3600) / (60 if in_minutes and not match[5] else 1)
     return -total if match[1] else total
+
+
+def _in_parts(text: str) -> float:
+    if iso := _ISO_DURATION.fullmatch(text):
+        text = iso[1] + (iso[2] or "")
+    total, larger, rest = 0.0, np.inf, text.removeprefix("-")
+    while part := _PART.match(rest):
+        unit = unit_of("min" if part[2].lower() == "m" else part[2])
+        if unit is None or unit.kind != "time" or unit.size > _LONGEST_PART or unit.size >= larger:
+            return np.nan
+        total, larger, rest = total + float(part[1]) * unit.size, unit.size, rest[part.end() :]
+    if larger == np.inf:
+        return np.nan
+    total += _duration(rest, in_minutes=False) if rest else 0.0
+    return -total if text.startswith("-") else total
 
 
 def read_times_of_day(cells: Cells) -> Array:

@@ -25,6 +25,7 @@ _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:{group}\d{{3}})+(?:{mark}\d*)?"
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _DATE_OR_CLOCK = re.compile(
     r"-?\d+:\d\d|\d{1,4}[-/.年]\d\d?[-/.月]\d|\d\d?[-. ]+[^\W\d]{3,}[-. ]+\d\d|\w{3,}\.? \d\d?, \d{4}"
+    r"|\d+ ?(d|days?|h|hours?|m|min|minutes?),? ?\d+ ?[:a-z]|\d+m$|P(\d+D)?T\d"
 )
 _LARGEST = 1e15  # instruments write 9.9e37 for "out of range"
 _SAMPLE = 300

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -36,6 +37,9 @@ def text_grid(utf8: bytes, where: str) -> Grid:
     separator = _separator(lines)
     delimiter = "\t" if separator == " " else separator
     quotes = b'"' in utf8
+    if header := _short_header(lines, separator):
+        utf8 = utf8.replace(header.encode(), f'"row"{separator}{header}'.encode(), 1)
+        lines = _first_lines(utf8)
     if separator == " ":
         utf8 = _aligned_to_tabs(plain_line_ends(utf8), lines)
         lines = _first_lines(utf8)
@@ -77,6 +81,21 @@ def _separator(lines: list[str]) -> str:
     return next(separator for separator, count in counts.items() if count > best / 2)
 
 
+def _short_header(lines: list[str], separator: str) -> str:
+    """A header that plainly has no name for a first column of row names: R's ``write.table`` quotes those and not its
+    numbers, and a printed data frame leaves the room above them blank."""
+    lines = [line for line in lines if line.strip() and not line.startswith("#")]
+    for header, row in pairwise(lines):
+        names, cells = (_split(line.strip(" "), separator) for line in (header, row))
+        if len(cells) != len(names) + 1 or not all(names) or any(map(is_value, names)):
+            continue
+        as_written = header.startswith('"') and row.startswith('"') and row.count('"') < 2 * len(cells)
+        as_printed = separator == " " and header.startswith(" " * (len(cells[0]) + 1)) and row.startswith(cells[0])
+        if (as_written or as_printed) and any(map(is_value, cells[1:])):
+            return header
+    return ""
+
+
 def _aligned_to_tabs(utf8: bytes, lines: list[str]) -> bytes:
     """Put tabs for the spaces between columns, but not for those inside a header such as ``Time (h)``."""
     top = next((i for i, line in enumerate(lines) if _starts_table(line.split())), len(lines))
@@ -88,11 +107,14 @@ def _aligned_to_tabs(utf8: bytes, lines: list[str]) -> bytes:
         body = _DATE_THEN_CLOCK.sub(rb"\1T", body)
     body = body.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ").replace(b" ", b"\t")
     width = body.partition(b"\n")[0].count(b"\t") + 1
-    return b"\n".join([*("\t".join(_header_cells(p.decode(), width)).encode() for p in parts), body])
+    above = [_header_cells(part.decode(), width) for part in parts]
+    if above and len(above[-1]) == 1 and body.startswith((b"0\t", b"1\t")):  # row numbers may have no header
+        above[-1] = _header_cells(parts[-1].decode(), width - 1)
+    return b"\n".join([*("\t".join(cells).encode() for cells in above), body])
 
 
 def _starts_table(words: list[str]) -> bool:
-    values = sum(map(is_value, words))
+    values = sum(is_value(word.strip('"')) for word in words)
     return values >= max(2, len(words) / 2) and not words[0].startswith("#") and not parse_label(words[0]).role
 
 

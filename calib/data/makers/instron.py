@@ -11,10 +11,15 @@ from calib.data.makers.export import NOT_USED, Export, Maker
 def _bluehill(grid: Grid) -> Export | None:
     """A channel such as ``Tensile strain (Strain 1)`` only restates the one that it names."""
     export = specimens(grid)
-    if export is None:
+    if export is None or (_starts_with_a_counter(export) and export.names[-1] != "Specimen"):
         return None
     strains = [f"({name.partition(' (')[0]})" for name in export.names if name.startswith("Strain")]
     return replace(export, meanings=[NOT_USED if any(s in name for s in strains) else name for name in export.meanings])
+
+
+def _starts_with_a_counter(export: Export) -> bool:
+    """As a laboratory's own form does. Bluehill's first column has a unit, or no name."""
+    return bool(export.names[0]) and "(" not in export.names[0]
 
 
 def _wavematrix(grid: Grid) -> Export:

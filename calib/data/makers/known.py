@@ -7,6 +7,7 @@ from calib.data.makers import campbell, catman, graphtec, instron, keysight, lab
 from calib.data.makers.export import HEAD
 from calib.data.overrides import Overrides
 from calib.data.table.columns import declared_columns
+from calib.data.table.error_columns import with_errors
 from calib.data.table.layout import Table
 
 # Those that a file names come before those known only by the look of a header.
@@ -33,7 +34,7 @@ def exported_table(grid: Grid, overrides: Overrides) -> Table | None:
             continue
         start = head.count("\n", 0, match.start()) if maker.opens else 0  # someone may have typed lines above it
         if (export := maker.export(grid[start:])) and len(export.body):
-            columns = declared_columns(export.body, export.names, export.meanings, overrides)
+            columns = with_errors(declared_columns(export.body, export.names, export.meanings, overrides))
             header = tuple(start + row for row in export.header)
             heading = stacked([grid[:start], export.heading])
             notes = (f"laid out as by {maker.name}", *export.notes)

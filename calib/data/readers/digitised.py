@@ -10,7 +10,7 @@ import numpy as np
 from calib.data.dataset import COMPUTED, Dataset, Source, Specimen
 from calib.data.facts import initial_as
 from calib.data.opening.toml_keys import Keys, read_keys
-from calib.data.readers.plot_export import read_curves
+from calib.data.readers.plot_export import Curve, read_curves
 from calib.data.readers.setups import FACTS, read_setups
 from calib.errors import InputError, suggestion
 from calib.steel import Array
@@ -19,6 +19,11 @@ from calib.units import Unit, find_unit
 FORMAT = 1
 MOST_POINTS = 500  # a curve
 NEAR_A_STEP = 0.03  # of its time: a click is no surer than this on a logarithmic axis
+
+_INTERPOLATED = (
+    'Every curve has a point at every x. Engauge fills such points in unless it exports "Raw Xs and Ys", and those '
+    "that were not picked would count as readings."
+)
 
 _X = {"time": ("time",)}
 _Y = {
@@ -47,16 +52,18 @@ def digitise(name: str, exports: Sequence[Path], facts: Path) -> Dataset:
         "origin", "citation", "description", "assumptions", "x", "y", "specimen", *FACTS
     )
     curves, specimens, warnings = _curves(exports), [], []
+    drawn = [name for name, curve in curves.items() if len(curve.points)]
     for setup, keys in read_setups(file, ("x", "y")):
-        if not len(curves.get(setup.name, ())):
-            drawn = [name for name, points in curves.items() if len(points)]
+        if setup.name not in drawn:
             raise keys.error("name", f'no curve "{setup.name}" has any points', suggestion(setup.name, drawn))
         x, y = (_axis(keys if key in keys else file, key, means) for key, means in (("x", _X), ("y", _Y)))
-        specimen, left_out = _specimen(setup, curves[setup.name], x, y, f'{facts}, specimen "{setup.name}"')
+        specimen, left_out = _specimen(setup, curves[setup.name].points, x, y, f'{facts}, specimen "{setup.name}"')
         specimens.append(specimen)
         warnings += left_out
     for unused in [curve for curve in curves if curve not in {specimen.name for specimen in specimens}]:
         warnings.append(f'Curve "{unused}" has no [[specimen]] in {facts.name}, and is left out.')
+    if any(curves[specimen.name].interpolated for specimen in specimens):
+        warnings.append(_INTERPOLATED)
     return Dataset(
         name,
         tuple(specimens),
@@ -69,13 +76,13 @@ def digitise(name: str, exports: Sequence[Path], facts: Path) -> Dataset:
     )
 
 
-def _curves(exports: Sequence[Path]) -> dict[str, Array]:
-    curves: dict[str, Array] = {}
+def _curves(exports: Sequence[Path]) -> dict[str, Curve]:
+    curves: dict[str, Curve] = {}
     for path in exports:
-        for name, points in read_curves(path).items():
+        for name, curve in read_curves(path).items():
             if name in curves:
                 raise InputError(f'{path}: an earlier file also has a curve "{name}".\nRename one of them.')
-            curves[name] = points
+            curves[name] = curve
     return curves
 
 

@@ -14,6 +14,7 @@ from calib.data.opening import limits
 from calib.data.overrides import Overrides, parse_hints
 from calib.data.readers.sources import as_source, open_table
 from calib.data.specimens.assembly import Reading, read_track
+from calib.data.table.curves import is_digitised
 from calib.data.table.key_lines import heading, read_key_lines, read_provenance
 from calib.data.table.parsed import Parsed, check_agreement, describe_columns, parse_table
 from calib.data.table.tracks import filled_columns, find_tracks
@@ -159,7 +160,7 @@ def _from_table(source: "Path | pd.DataFrame", facts: Facts, overrides: Override
     return Dataset(
         name=Path(account.where).stem,
         specimens=tuple(specimens),
-        origin=facts.origin or stated.texts.get("origin", "measured"),
+        origin=facts.origin or stated.texts.get("origin", "digitised" if is_digitised(table.columns) else "measured"),
         citation=facts.citation or stated.texts.get("citation", ""),
         sources=(Source(account.where, sha256, account.understood(), heading(outside), _started(parsed)),),
         warnings=account.warnings(),

@@ -6,15 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-import pyarrow as pa
-
 from calib.data.account import Account
 from calib.data.cells.grid import Grid, frame_grid
 from calib.data.formats.delimited import SEPARATORS, text_grid
+from calib.data.formats.parquet_table import PARQUET, parquet_grid
 from calib.data.formats.tdms import TDMS, group_grids
 from calib.data.formats.workbook import is_workbook, sheet_grids, which_sheet
 from calib.data.makers.known import exported_table
-from calib.data.opening import limits
 from calib.data.opening.code_pages import CODE_PAGES
 from calib.data.opening.decoding import decode, read_bytes
 from calib.data.overrides import Overrides
@@ -24,8 +22,6 @@ from calib.grammar import listed, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
-
-PARQUET = b"PAR1"
 
 
 class Opened(NamedTuple):
@@ -78,7 +74,7 @@ def _from_bytes(raw: bytes, where: str, wanted: tuple[str, ...], overrides: Over
         return table
     if raw.startswith(PARQUET):
         account.note("Format", "Parquet table")
-        return _table(frame_grid(_parquet_frame(raw, where), where), wanted, overrides)
+        return _table(parquet_grid(raw, where), wanted, overrides)
     raw, encoding, rival = decode(raw, where, overrides.encoding)
     grid = text_grid(raw, where)
     account.note("Format", f"text in {encoding}, separated by {SEPARATORS[grid.separator]}")
@@ -111,16 +107,3 @@ def _only_table(
     if part == "sheet" and names:
         raise InputError(f"{where}: no sheet is visible.\nName one with --sheet.", question=which_sheet(names))
     raise InputError(f"{where}: the file holds no readings.\nExport them again.")
-
-
-def _parquet_frame(raw: bytes, where: str) -> "pd.DataFrame":
-    from pyarrow import parquet
-
-    try:
-        file = parquet.ParquetFile(pa.BufferReader(raw))
-        limits.check_shape(file.metadata.num_rows, file.metadata.num_columns, where, limits.TABLE_CELLS // 4)
-        return file.read().to_pandas()
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{where}: this Parquet file is damaged.\nExport it again.") from error

@@ -18,6 +18,9 @@ from calib.units import Quantity
 
 # A condition in a header, as in "Loss at 40 °C" or "Loss, 0.7 fpu".
 _CONDITION = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d\d?)?)\s*(°[CF]|MPa|ksi|%|(?=\s*fp[uk]))", re.IGNORECASE)
+# Without its degree sign, a C may be part of a name such as 10C. It is a unit after a space, where the name holds
+# nothing but conditions, or beside another condition.
+_BARE_CELSIUS = re.compile(r"(?<![\w.,])(\d{2,3})(\s*)C\b")
 
 
 def described_specimen(
@@ -55,6 +58,8 @@ def described_specimen(
 
 def _in_header(name: str) -> list[tuple[str, Quantity]]:
     found = []
+    if (bare := _BARE_CELSIUS.search(name)) and (_CONDITION.search(name) or (bare[2] and bare[0] == name)):
+        name = _BARE_CELSIUS.sub(r"\1 °C", name)
     for number, spelling in _CONDITION.findall(name):
         unit = unit_of(spelling or "fraction")
         assert unit is not None

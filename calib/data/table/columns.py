@@ -11,6 +11,7 @@ from calib.data.cells.grid import Cells, Grid
 from calib.data.cells.labels import Label, parse_label, unit_of, with_unit
 from calib.data.cells.numerals import split_numeral, tidy, to_float
 from calib.data.overrides import Overrides
+from calib.data.table.row_names import ROW_NAMES
 from calib.data.vocabulary import NAMES, READINGS, RELAXATION, ROLES, fold, pattern
 from calib.errors import InputError, Question
 from calib.grammar import quoted
@@ -156,7 +157,8 @@ def _with_evidence(column: Column) -> Column:
         repeats = len(set(texts)) <= len(texts) / 2
         label = Label("specimen", plain=True, guessed=True) if repeats else label
     elif texts and not (label.role or (label.plain and column.header)):
-        role = "date" if is_date(texts[0]) else "time" if is_duration(texts[0]) else ""
+        on_a_clock = ":" in texts[0] and is_duration(texts[0])
+        role = "date" if is_date(texts[0]) else "time" if on_a_clock else ""
         label = replace(label, role=role, guessed=True)
     return replace(column, label=label)
 
@@ -191,7 +193,7 @@ def _told(column: Column, name: str, headers: Sequence[str], overrides: Override
 
 
 def _meaning(column: Column, meaning: str) -> Label:
-    if meaning.casefold() == "ignore":
+    if meaning.casefold() in ("ignore", ROW_NAMES):
         return Label()
     unit, told, own = unit_of(meaning), parse_label(meaning), column.label
     if unit:
@@ -204,7 +206,7 @@ def _meaning(column: Column, meaning: str) -> Label:
         raise InputError(
             f"--column: {quoted(meaning)} does not say what {column} holds.\n"
             'Give a word and a unit, such as "time h", "load kN", "stress MPa", "loss %", "temperature C" or '
-            '"strain change microstrain"; or "specimen", "date" or "ignore".'
+            '"strain change microstrain"; or "specimen", "date", "row names" or "ignore".'
         )
     return replace(label, guessed=False)
 

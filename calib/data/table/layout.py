@@ -1,6 +1,6 @@
 """Finding the table in a grid: its header, the lines above it, and which way it runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from calib.data.cells.grid import Grid, Rows, stacked
@@ -8,12 +8,17 @@ from calib.data.cells.labels import Label, parse_label, unit_of
 from calib.data.cells.numerals import is_value, split_numeral
 from calib.data.overrides import Overrides
 from calib.data.table.columns import Column, having, label_columns
+from calib.data.table.curves import axes, other_curves, with_curves
+from calib.data.table.error_columns import with_errors
+from calib.data.table.row_names import has_row_names
 from calib.data.vocabulary import READINGS
 from calib.errors import InputError, Question
 from calib.grammar import listed, quoted
 
 TIMES = ("time", "date")
 _HEAD = 400  # rows in which to look for the header
+_SAMPLE = 60  # rows that show what the columns are
+_IMPORT = "For a digitised figure, calib datasets import also sorts the points and takes each curve's conditions."
 # For a role that no column has: its name, its usual headers, and the words for each meaning that would supply it.
 _MISSING = {
     "time": ("time", '"Time (h)"', {"time": ""}),
@@ -61,7 +66,7 @@ def find_table(grid: Grid, wanted: tuple[str, ...], overrides: Overrides, export
         times = having(table.columns, *TIMES)
         if having(table.columns, *wanted) and any(is_value(t) for c in times for t in c.cells[:50].to_pylist()):
             _check_told(table, overrides)
-            return table
+            return replace(table, warnings=(*table.warnings, *other_curves(table.columns)))
         tried.append(table)
     raise _no_table(grid, tried, wanted)
 
@@ -145,10 +150,23 @@ def _table(grid: Grid, rows: list[list[str]], words: list[int], overrides: Overr
     group = _group_row(rows[above[0]], rows[names]) if above else []
     start = max([names, *below]) + 1
     body = grid[start:]
-    columns = label_columns(body, rows[names], [rows[i] for i in below], group, overrides)
+    headers = [rows[i] for i in (names, *below)]
+    time = next((place for place, cell in enumerate(rows[names]) if _names_time(cell)), None)
+    moved = has_row_names(rows[names], time, first_readings(rows[start:]), overrides)
+    if moved:
+        headers = [["", *row[:-1]] for row in headers]
+    columns = label_columns(body, headers[0], headers[1:], group, overrides)
+    columns = with_curves(with_errors(columns), rows[above[0]] if above else [])
     used = above if any(cell and cell in c.header and c.label.role for c in columns for cell in group) else []
     header = (*used, names, *below)
-    return Table(grid, header, body, columns, grid.take([row for row in range(start) if row not in header]))
+    heading = grid.take([row for row in range(start) if row not in header])
+    notes = ("column 1 holds row names and has no header, so each header is that of the next column",) * moved
+    return Table(grid, header, body, columns, heading, notes=notes)
+
+
+def first_readings(rows: Sequence[Sequence[str]]) -> list[Sequence[str]]:
+    """The first rows that hold several values, as a comment or a footer does not."""
+    return [row for row in rows[:_SAMPLE] if sum(map(is_value, row)) > 1]
 
 
 def _group_row(row: list[str], names: list[str]) -> list[str]:
@@ -198,10 +216,12 @@ def _no_table(grid: Grid, tried: list[Table], wanted: tuple[str, ...]) -> NoTabl
     choices = tuple(
         (column.meaning(role), f"{_sample(column)}{words}") for column in free[:12] for role, words in meanings.items()
     )
-    return NoTableError(
-        f"{cause}\nHead one {header}, or name it, as in {free[0].flag(usual)}.{wide}",
-        question=Question("column", f"Which column holds the {what}?", choices),
-    )
+    cure = f"Head one {header}, or name it, as in {free[0].flag(usual)}.{wide}"
+    xs, ys = axes(table.columns)
+    if ys:
+        flags = [xs[0].flag("time h")] * (missing == "time") + [ys[0].flag("loss %")]
+        cure = f"Say what the first curve shows, and the others are read alike: {' '.join(flags)}. {_IMPORT}"
+    return NoTableError(f"{cause}\n{cure}", question=Question("column", f"Which column holds the {what}?", choices))
 
 
 def _sample(column: Column) -> str:

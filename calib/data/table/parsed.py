@@ -14,7 +14,8 @@ from calib.data.cells.numerals import decimal_mark, read_numbers, step_of
 from calib.data.facts import LARGEST
 from calib.data.overrides import Overrides
 from calib.data.table import rows as row_rules
-from calib.data.table.columns import Column
+from calib.data.table.columns import Column, having
+from calib.data.table.error_columns import ERROR
 from calib.data.table.layout import Table
 from calib.data.table.time_columns import Clock
 from calib.data.table.timeline import Timeline, read_timeline
@@ -140,7 +141,11 @@ def describe_columns(parsed: Parsed, names: Sequence[Column], account: Account) 
         account.note("Column", f"{str(column).removeprefix('column ')}: {meanings[column]}{how}")
     if used[40:]:
         account.note("Column", f"and {len(used[40:])} more")
-    unused = [c for c in parsed.table.columns if c not in meanings and c.label.role not in ("origin", "citation")]
+    if errors := having(parsed.table.columns, ERROR):
+        account.note("Not used", f"{listed(errors, 20)}: errors of the readings")
+    unused = [
+        c for c in parsed.table.columns if c not in meanings and c.label.role not in ("origin", "citation", ERROR)
+    ]
     unused = [c for c in unused if c.header or any(c.cells[:50].to_pylist())]
     if unused:
         account.note("Not used", listed([f"column {c.number} {quoted(c.header)}" for c in unused], 20))

@@ -12,8 +12,9 @@ from calib.data.cells.grid import Grid, Rows, distinct, matches
 from calib.data.cells.numerals import is_value, tidy
 from calib.data.table.columns import Column
 from calib.data.table.key_lines import states_fact
-from calib.data.table.layout import TIMES, Table, is_header
-from calib.errors import InputError
+from calib.data.table.layout import TIMES, Table, first_readings, is_header
+from calib.data.table.row_names import ROW_NAMES, may_have_row_names
+from calib.errors import InputError, Question
 from calib.grammar import quoted
 from calib.steel import Array
 
@@ -107,6 +108,11 @@ def _text_among_readings(table: Table, rows: Rows, text: Rows, account: Account)
         cells = table.body.row(row)
         if [cell.casefold() for cell in cells] in headers:
             repeats.append(row)
+        elif cells[0].casefold() == "x" and any(cells[1:]):
+            raise InputError(
+                f"{table.body.place(row)}: another curve starts here, as in a digitiser's export.\n"
+                "Read the curves with calib datasets import, or export them side by side."
+            )
         elif is_header(cells) and sum(map(bool, cells)) > 1 and not re.search(r"\d\d", "".join(cells)):
             raise InputError(
                 f"{table.body.place(row)}: a second table starts here, with another header.\n"
@@ -128,16 +134,7 @@ def _check_widths(table: Table, kept: Rows) -> None:
     for column in table.columns[headed[-1] :]:
         extra = matches(column.cells, r"^\s*[-+]?\d[\d.,:]*\s*$")[kept]
         if extra.any():
-            commas = "If commas mark decimals or thousands, separate the columns with semicolons. "
-            raise InputError(
-                f"{body.place(kept[extra.argmax()])}: there are more numbers than the header has names.\n"
-                + (commas if body.separator == "," else "")
-                + f"Give every column a header, or say {column.flag('ignore')}.",
-                question=column.question(
-                    f"{column} has numbers and no header. Do they stand apart from the readings?".capitalize(),
-                    {"ignore": "Yes, leave that column out"},
-                ),
-            )
+            raise _unheaded_column(table, column, kept[extra.argmax()])
     if body.separator == " ":
         short = matches(table.columns[headed[-1] - 1].cells, "^$")[kept] & (len(headed) > 2)
         if short.any() and table.columns[headed[-1] - 1].label.role:
@@ -147,12 +144,30 @@ def _check_widths(table: Table, kept: Rows) -> None:
             )
 
 
+def _unheaded_column(table: Table, column: Column, row: int) -> InputError:
+    body, first = table.body, table.columns[0]
+    cures = ["If commas mark decimals or thousands, separate the columns with semicolons."] * (body.separator == ",")
+    cures.append(f"Give every column a header, or if {column} stands apart, say {column.flag('ignore')}.")
+    if not table.header_rows:
+        cures.append('If it is another curve, head it as one, such as "Loss B (%)".')
+    choices = [(column.meaning("ignore"), f"The last, {column}: leave it out")]
+    if may_have_row_names([c.header for c in table.columns], first_readings(body.rows(0, _LONG))):
+        cures.append(f"If column 1 holds row numbers with no header, as R writes them, say {first.flag(ROW_NAMES)}.")
+        choices.append(
+            (first.meaning(ROW_NAMES), "The first, which only names the rows: each header is the next column's")
+        )
+    return InputError(
+        f"{body.place(row)}: there are more numbers than the header has names.\n{' '.join(cures)}",
+        question=Question("column", "Which column has no header?", tuple(choices)),
+    )
+
+
 def check_times(column: Column, hours: Array, valued: NDArray[np.bool_], body: Grid) -> None:
     """Refuse a mistyped time beside a good value."""
     unread = np.flatnonzero(np.isnan(hours) & valued)
     if len(unread):
         cells = column.cells.take(unread)
-        _refuse_garbled(column, unread[matches(cells, r"^[^#/]{0,2}\d\S*( \S+)?$")], "time", body)
+        _refuse_garbled(column, unread[matches(cells, r"^[^#/]{0,2}\d\S*( \S+)?$|^\d+ ?(mon|year)")], "time", body)
 
 
 def check_numbers(columns: Sequence[tuple[Column, Array]], rows: Rows, body: Grid) -> None:

@@ -131,9 +131,7 @@ RULES = {  # current codes first
     "en1992": Rule("EN 1992-1-1:2004", en1992, "the code takes 500,000 h as final"),
     "aashto": Rule("AASHTO LRFD, reduced", national.aashto, f"the final loss; {_REDUCED}", reduced=True),
     "aashto-deck": Rule("AASHTO LRFD, to deck", national.aashto_deck, f"no term of time; {_REDUCED}", reduced=True),
-    "aashto-intrinsic": Rule(
-        "AASHTO LRFD 2004, intrinsic", national.aashto_intrinsic, "dropped from the code in 2005"
-    ),
+    "aashto-intrinsic": Rule("AASHTO LRFD 2004, intrinsic", national.aashto_intrinsic, "dropped from the code in 2005"),
     "jtg3362": Rule("JTG 3362", national.jtg3362, "constant from 40 days on"),
     "nbr6118": Rule("NBR 6118", national.nbr6118, "constant from 50 years on"),
     "env1992": Rule("early Eurocode 2", env1992),

@@ -35,6 +35,13 @@ def imported(tmp_path):
         "sep=,\n100, 2.5\n1.5, 1\n1000, 4\n",
         "100 2.5\n1.5  1\n1000 4\n",
         'X,Y\n"100","2,5"\n"1,5","1"\n"1000","4"\n',
+        "x,hot,cold\n1,2,\n1.5,,1\n10,4.25,\n100,,2.5\n1000,,4\n",
+        "Time (h)\tcold\n1.5\t1\n100\t2.5\n1000\t4\n",
+        'x,cold,hot\n"1,5",1,\n10,,"4,25"\n100,"2,5",\n1000,4,\n',
+        "x;hot;x;cold\n1;2;1,5;1\n10;4,25;100;2,5\n;;1000;4\n",
+        "x,hot\n1,2\n10,4.25\n\nx,cold\n1.5,1\n100,2.5\n1000,4\n",
+        "# x hot\n1 2\n10 4.25\n\n\n# x cold\n1.5 1\n100 2.5\n1000 4\n",
+        "x,hot,warm\n1,2,\n10,4.25,3\n\nx,cold,x,cool\n1.5,1,1,1\n100,2.5,,\n1000,4,,\n",
     ],
 )
 def test_every_layout_gives_the_same_sorted_points(imported, export):
@@ -76,6 +83,12 @@ def test_changes_make_a_history_and_a_point_on_a_step_is_left_out(imported):
     assert ["time zero" in dataset.warnings[0], "step" in dataset.warnings[1]] == [True, True]
 
 
+def test_curves_that_engauge_may_have_filled_in_get_a_warning(imported):
+    facts = FACTS + COLD + COLD.replace("cold", "hot")
+    assert "Raw Xs and Ys" in imported("x,cold,hot\n1,1,2\n10,2,3\n", facts).warnings[0]
+    assert imported("x,cold,hot\n1,1,\n2,,2\n10,2,3\n", facts).warnings == ()
+
+
 def test_a_curve_with_no_specimen_is_left_out_with_a_word(imported):
     assert imported(EXPORT).warnings == ('Curve "hot" has no [[specimen]] in facts.toml, and is left out.',)
 
@@ -87,6 +100,10 @@ def test_a_curve_with_no_specimen_is_left_out_with_a_word(imported):
         ("cold,,cold,\nX,Y,X,Y\n1,1,1,1\n", FACTS + COLD, "need a name each"),
         ("1,5, 2,5\n", FACTS + COLD, "4 columns, not 2"),
         ("1,1\n10\n20,3\n", FACTS + COLD, "line 2: a point has only one"),
+        ("1,1\n10,2\n\n1,2\n10,4\n", FACTS + COLD, "line 4: another curve seems to start"),
+        ("x cold hot\n1 1 2\n10  4\n", FACTS + COLD, "spaces do not show which"),
+        ("x,cold\n1,1\n\nx,cold\n1,2\n", FACTS + COLD, "two curves are named"),
+        ("x,cold\n1,1\n1O,2\n20,3\n", FACTS + COLD, '"1O" is not a number'),
         ("1,1\n10,NaN\n", FACTS + COLD, '"NaN" is not a number'),
         ("10;1.5\n1,000;2.5\n", FACTS + COLD, "decimals or for thousands"),
         ("10;1\n1.000;2\n", FACTS + COLD, "decimals or for thousands"),
@@ -122,7 +139,7 @@ def test_a_garbled_export_gives_points_or_a_clear_error(tmp_path):
             text[place] = random.choice(list(',;"\n\t .-e9X#'))
         path.write_text("".join(text))
         try:
-            assert all(np.isfinite(points).all() for points in read_curves(path).values())
+            assert all(np.isfinite(curve.points).all() for curve in read_curves(path).values())
         except InputError:
             refused += 1
     assert 0 < refused < 200
