@@ -1,11 +1,11 @@
 """A verdict in words and cells, the same on the terminal, in the report and on the certificate."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from calib.grammar import counted, in_hours, listed
 from calib.report.formatting import Table, percent_interval, probability
-from calib.verdict.acceptance import Acceptance, SpecimenVerdict
+from calib.verdict.acceptance import CONFIDENCE, Acceptance, SpecimenVerdict
 from calib.verdict.rule import loss_text, percent
 from calib.verdict.scope import stress_text
 
@@ -18,20 +18,20 @@ def sentence(found: Acceptance) -> str:
     under = f" under {found.standard}" if found.standard else ""
     if not judged:
         return f"{word}{under}: no limit covers a test at {_conditions(found.specimens, found.strength)}."
-    limits = sorted({specimen.limit or 0 for specimen in judged})
+    covered = {limit: [s for s in judged if s.limit == limit] for limit in sorted({s.limit or 0 for s in judged})}
     against = ", and ".join(
-        f"{percent(limit)} at {_conditions([s for s in judged if s.limit == limit], found.strength)}"
-        for limit in limits
+        f"{percent(limit)} at {_conditions(specimens, found.strength, found.temperature_c)}"
+        for limit, specimens in covered.items()
     )
     return f"{word}{under}, against a 1000 h limit of {against}: {_outcome(found)}."
 
 
-def _conditions(specimens: Iterable[SpecimenVerdict], strength: str) -> str:
+def _conditions(specimens: Sequence[SpecimenVerdict], strength: str, celsius: float | None = None) -> str:
     ratios = [s.ratio for s in specimens if s.ratio]
     stress = stress_text(max(ratios, default=None), strength)
     if ratios and not stress.startswith(lowest := f"{min(ratios):.2f}"):
         stress = f"{lowest} to {stress}"
-    temperatures = sorted(s.temperature_c for s in specimens)
+    temperatures = sorted(s.temperature_c if celsius is None else celsius for s in specimens)
     return f"{stress} and {' to '.join(dict.fromkeys(f'{t:.3g}' for t in (temperatures[0], temperatures[-1])))} °C"
 
 
@@ -39,9 +39,10 @@ def _outcome(found: Acceptance) -> str:
     if len(found.specimens) > 1:
         counts = Counter(specimen.verdict for specimen in found.judged)
         failed = [specimen.name for specimen in found.judged if specimen.verdict == "fail"]
+        heading = [specimen.name for specimen in found.judged if specimen.heading_for_fail]
         parts = {
             f"failed ({listed(failed)})": counts["fail"],
-            "undecided": counts["undecided"],
+            "undecided" + f" ({listed(heading)} heading for a fail)" * bool(heading): counts["undecided"],
             "passed": counts["pass"],
             "not judged": len(found.specimens) - len(found.judged),
         }
@@ -50,7 +51,17 @@ def _outcome(found: Acceptance) -> str:
     (specimen,) = found.specimens
     if specimen.in_doubt:
         return "the test is in doubt"
-    return f"the {specimen.basis} is {_loss(specimen)}" + ", and the test must go on" * bool(specimen.more_hours)
+    return f"the {specimen.basis} is {_loss(specimen)}{_sequel(specimen)}"
+
+
+def _sequel(specimen: SpecimenVerdict) -> str:
+    """What the loss at 1000 h does not tell of the verdict."""
+    if specimen.more_hours:
+        return ", and the test is heading for a fail" if specimen.heading_for_fail else ", and the test must go on"
+    if specimen.verdict == "fail" and (specimen.probability or 0) > 1 - CONFIDENCE:
+        return ", but the limit for an earlier time is exceeded"
+    rounded = specimen.verdict == "pass" and specimen.loss > (specimen.limit or 1)
+    return ", which rounds to the limit" * rounded
 
 
 def _loss(specimen: SpecimenVerdict) -> str:

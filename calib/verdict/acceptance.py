@@ -19,7 +19,8 @@ class SpecimenVerdict:
 
     ``low`` and ``high`` hold 95 % of a forecast. ``ratio`` is the initial load over the lot's ``strength``.
     ``standard_loss`` is the standard's own figure for a short test, such as its line at 1000 h, which it holds
-    against ``standard_limit``. ``more_hours`` of testing should settle an undecided verdict.
+    against ``standard_limit``. ``more_hours`` of testing should settle an undecided verdict, which may
+    plainly be ``heading_for_fail``.
     """
 
     name: str
@@ -37,6 +38,7 @@ class SpecimenVerdict:
     standard_limit: float | None = None
     more_hours: float | None = None
     reasons: tuple[str, ...] = ()
+    heading_for_fail: bool = False
 
     @property
     def in_doubt(self) -> bool:
@@ -48,6 +50,7 @@ class SpecimenVerdict:
 class Acceptance:
     """The lot. ``limit`` and ``probability`` are those of its worst specimen; with none judged, there is no
     probability. ``strength`` is "fpu" or "specified". A verdict of release 0.1 has only the first three fields.
+    ``temperature_c`` is the one that the limits are for, unless they simply take that of the tests.
     """
 
     limit: float
@@ -59,6 +62,7 @@ class Acceptance:
     standard: str | None = None
     rule: str = ""
     strength: str = "fpu"
+    temperature_c: float | None = None
 
     @property
     def judged(self) -> list[SpecimenVerdict]:

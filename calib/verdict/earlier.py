@@ -1,4 +1,4 @@
-"""Verdicts of release 0.1, which passed tests without checking their readings."""
+"""Stored verdicts. Release 0.1 passed tests without checking their readings, and 0.2 kept no limit's temperature."""
 
 from dataclasses import replace
 
@@ -6,6 +6,8 @@ from calib.data.dataset import Dataset
 from calib.fitting.options import Options
 from calib.verdict.acceptance import Acceptance
 from calib.verdict.lot import judge
+from calib.verdict.rule import rule_of
+from calib.verdict.scope import limit_temperature
 
 # A mistyped initial load left no trace in the stored readings but this warning.
 _MOVED_ZERO = "is taken as the end of loading"
@@ -14,8 +16,10 @@ _DOUBT = "Release 0.1 moved time zero, as it did when the initial load was misty
 
 def up_to_date(stored: Acceptance | None, dataset: Dataset, options: Options) -> Acceptance | None:
     """The stored verdict, or if release 0.1 gave it, today's on the stored readings."""
-    if stored is None or stored.specimens:
+    if stored is None or (rule := rule_of(options)) is None:
         return stored
+    if stored.specimens:
+        return replace(stored, temperature_c=limit_temperature(stored.specimens, rule))
     if any(_MOVED_ZERO in warning for warning in dataset.warnings):
         dataset = replace(dataset, specimens=tuple(replace(s, doubts=(_DOUBT,)) for s in dataset.specimens))
     return judge(dataset, options)

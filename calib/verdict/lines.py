@@ -31,16 +31,20 @@ def loss_at(specimen: Specimen, hours: float) -> float | None:
     return round(float(np.interp(np.log(hours), np.log(times), means)), 12)
 
 
+def reading_near(specimen: Specimen, hours: float) -> float | None:
+    near = np.abs(np.log(specimen.hours / hours)).min() <= np.log(_NEAR)
+    return loss_at(specimen, hours) if near else None
+
+
 def reading_at_1000h(specimen: Specimen) -> float | None:
-    near = np.abs(np.log(specimen.hours / TEST_HOURS)).min() <= np.log(_NEAR)
-    return loss_at(specimen, TEST_HOURS) if near else None
+    return reading_near(specimen, TEST_HOURS)
 
 
 def standard_figure(specimen: Specimen, rule: Standard, limit: Limit) -> tuple[float | None, float | None]:
     """What the standard itself makes of a short test, and the most that it allows, if it has a rule for one."""
-    if limit.short_test_loss and not lasted(specimen, TEST_HOURS):
+    if limit.short_test_loss and (rule.short_test_binds or not lasted(specimen, TEST_HOURS)):
         return loss_at(specimen, rule.shortest_test), limit.short_test_loss
-    if rule.extrapolation == "none":
+    if rule.extrapolation == "none" or reading_at_1000h(specimen) is not None:
         return None, None
     return log_log([specimen], TEST_HOURS) if rule.extrapolation == "log-log" else _semi_log(specimen), limit.loss
 

@@ -9,9 +9,9 @@ from calib.forecast.service import TEST_HOURS
 from calib.grammar import listed
 from calib.verdict.acceptance import Acceptance, SpecimenVerdict
 from calib.verdict.rule import percent, rule_of, spelled_out
-from calib.verdict.scope import Scope, reservations, scopes
+from calib.verdict.scope import Scope, limit_temperature, reservations, scopes
 from calib.verdict.specimen import judge_specimen
-from calib.verdict.standard import ROOM_TOLERANCE
+from calib.verdict.standard import ROOM_TOLERANCE, Standard
 
 
 def judge(dataset: Dataset, options: Options) -> Acceptance | None:
@@ -21,7 +21,7 @@ def judge(dataset: Dataset, options: Options) -> Acceptance | None:
         return None
     covered = scopes(dataset.specimens, rule, options.specified)
     found = [judge_specimen(scope, rule, options.seed) for scope in covered]
-    omens = [_omen(scope, own, found) for scope, own in zip(covered, found, strict=True)]
+    omens = [_omen(scope, own, found, rule) for scope, own in zip(covered, found, strict=True)]
     lot = Acceptance(
         limit=rule.limits[0].loss,
         probability=None,
@@ -31,6 +31,7 @@ def judge(dataset: Dataset, options: Options) -> Acceptance | None:
         standard=rule.name or None,
         rule=spelled_out(rule),
         strength=covered[0].strength,
+        temperature_c=limit_temperature(found, rule),
     )
     lot, worst = replace(lot, reasons=tuple(_reasons(lot.ranked))), lot.ranked[0]
     if worst.limit is None:
@@ -39,14 +40,14 @@ def judge(dataset: Dataset, options: Options) -> Acceptance | None:
     return replace(lot, limit=worst.limit, probability=worst.probability, verdict=verdict)
 
 
-def _omen(scope: Scope, own: SpecimenVerdict, lot: Sequence[SpecimenVerdict]) -> tuple[str, ...]:
+def _omen(scope: Scope, own: SpecimenVerdict, lot: Sequence[SpecimenVerdict], rule: Standard) -> tuple[str, ...]:
     """A specimen that no limit covers still speaks against the lot, if it exceeds the limit of a harder test."""
     history = scope.specimen.history
     if own.limit or not own.ratio or (history is not None and history.changes_strain):
         return ()
     for other in lot:
         harder = (other.ratio or 0) >= own.ratio and other.temperature_c + ROOM_TOLERANCE >= own.temperature_c
-        if harder and other.limit and own.low > other.limit:
+        if harder and other.limit and own.low > rule.most(other.limit):
             return (
                 f"Its loss is above {percent(other.limit)} although its test was milder, so the lot does not pass. "
                 "Test this steel again, at the conditions of the limit.",

@@ -78,7 +78,12 @@ def spelled_out(rule: Standard) -> str:
     strength = "the specified strength" if rule.strength == "specified" else "the actual strength (fpu)"
     demand = f"{limits} of {strength}, at {rule.room}" if stated else percent(rule.limits[0].loss)
     parts = [f"{rule.name}: the" if rule.name else "The", f"loss at 1000 h is at most {demand}."]
-    parts.append("A sound reading at 1000 h decides its specimen, and one failed specimen fails the lot.")
+    if rule.short_test_binds:
+        parts.append(f"However long the test, {_short_demand(rule)}.")
+    if rule.rounding:
+        parts.append(f"A loss is first rounded to {percent(rule.rounding)}, and a half to the even step.")
+    decides = "then decides" if rule.short_test_binds else "decides"
+    parts.append(f"A sound reading at 1000 h {decides} its specimen, and one failed specimen fails the lot.")
     if rule.shortest_test >= TEST_HOURS:
         parts.append("No shorter test passes.")
     else:
@@ -89,9 +94,14 @@ def spelled_out(rule: Standard) -> str:
     return " ".join(filter(None, [*parts, rule.checked]))
 
 
+def _short_demand(rule: Standard) -> str:
+    short = [percent(limit.short_test_loss) for limit in rule.limits if limit.short_test_loss]
+    return f"the loss at {rule.shortest_test:g} h is at most {listed(short)}" if short else ""
+
+
 def _own_demand(rule: Standard) -> str:
-    if short := [percent(limit.short_test_loss) for limit in rule.limits if limit.short_test_loss]:
-        return f", and the loss at {rule.shortest_test:g} h is at most {listed(short)}"
+    if short := _short_demand(rule):
+        return "" if rule.short_test_binds else f", and {short}"
     if rule.extrapolation == "none":
         return ""
     loss = "log loss" if rule.extrapolation == "log-log" else "loss"

@@ -11,6 +11,7 @@ from calib.errors import InputError
 from calib.fitting.campaign import SAME_STRESS, SAME_TEMPERATURE, mean_temperature, temperatures
 from calib.grammar import listed
 from calib.units import ROOM, celsius
+from calib.verdict.acceptance import SpecimenVerdict
 from calib.verdict.lines import reading_at_1000h
 from calib.verdict.rule import USUAL_RATIO, percent
 from calib.verdict.standard import Limit, Standard
@@ -87,6 +88,12 @@ def _for_these_tests(rule: Standard, found: Sequence[Scope]) -> Standard:
 
 def _in_room(kelvin: float, rule: Standard) -> bool:
     return abs(kelvin - rule.temperature) <= rule.temperature_tolerance + _HAIR
+
+
+def limit_temperature(found: Sequence[SpecimenVerdict], rule: Standard) -> float | None:
+    """In °C. A plain limit that is applied to tests outside the usual room has none of its own."""
+    in_room = all(_in_room(s.temperature_c + units.ZERO_CELSIUS, rule) for s in found if s.limit)
+    return celsius(rule.temperature) if in_room or rule.limits[0].at else None
 
 
 def _covered(scope: Scope, rule: Standard) -> Scope:

@@ -1,4 +1,4 @@
-"""How long an undecided test must go on."""
+"""How long an undecided test must go on, and where it is heading."""
 
 from collections.abc import Callable
 
@@ -10,10 +10,18 @@ from calib.forecast.service import TEST_HOURS
 from calib.steel import Array
 from calib.verdict import lines
 from calib.verdict.acceptance import CONFIDENCE, SpecimenVerdict
+from calib.verdict.departures import bends
 from calib.verdict.standard import Standard
 
+FEWEST_READINGS = 4  # at different times, for a forecast to rest on the curve and not on calib's priors
 STOPS = np.array([100, 120, 150, 200, 250, 300, 400, 500, 700, TEST_HOURS])  # where a longer test might end
 _LIKELY = 0.8  # the chance of settling the verdict that is worth the wait
+
+
+def heads_for_a_fail(sound: Specimen, found: SpecimenVerdict, limit: float) -> bool:
+    """Whether the forecast would fail the specimen, but for the length of its test or the standard's own figure."""
+    above = (found.probability or 0) <= 1 - CONFIDENCE and len(np.unique(sound.hours)) >= FEWEST_READINGS
+    return above and all(loss > limit for loss in bends(sound))
 
 
 def settling_time(sound: Specimen, draws: Array, found: SpecimenVerdict, rule: Standard, limit: float) -> float:
@@ -23,7 +31,7 @@ def settling_time(sound: Specimen, draws: Array, found: SpecimenVerdict, rule: S
     disputed = sure and lines.long_enough(
         sound, shortest
     )  # by the bend or the standard, which the draws know nothing of
-    only_the_standard_objects = (found.standard_loss or 0) > (found.standard_limit or 1) >= found.loss
+    only_the_standard_objects = (found.standard_loss or 0) > rule.most(found.standard_limit or 1) >= found.loss
     if disputed or only_the_standard_objects:
         return TEST_HOURS
     logs, error = np.log(np.maximum(draws, 1e-6)), max(sound.resolution, 1e-4) / limit

@@ -9,17 +9,15 @@ from calib.forecast.service import TEST_HOURS
 from calib.grammar import in_hours
 from calib.sampling.interval import Interval
 from calib.units import celsius
-from calib.verdict import doubts, lines
+from calib.verdict import doubts, interim, lines
 from calib.verdict.acceptance import CONFIDENCE, SpecimenVerdict, Verdict
 from calib.verdict.departures import bends
 from calib.verdict.pace import SMALLEST_SLIP
 from calib.verdict.rule import loss_text, percent
 from calib.verdict.scope import Scope, room_doubts
-from calib.verdict.settling import STOPS, settling_time
+from calib.verdict.settling import FEWEST_READINGS, STOPS, heads_for_a_fail, settling_time
 from calib.verdict.standard import SHORTEST_TEST, Standard
 from calib.verdict.suspects import screened
-
-FEWEST_READINGS = 4  # at different times, for a forecast to rest on the curve and not on calib's priors
 
 
 def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
@@ -42,18 +40,19 @@ def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
     if limit is None:
         return replace(found, reasons=(f"Not judged: {scope.why_none}.",))
 
-    most = round(limit.loss, 12)
-    own, own_limit = lines.standard_figure(sound, rule, limit) if reading is None else (None, None)
+    most = rule.most(limit.loss)
+    own, own_limit = lines.standard_figure(sound, rule, limit)
     probability = float(np.mean(draws[:, -1] <= most))
-    found = replace(found, limit=most, probability=probability, standard_loss=own, standard_limit=own_limit)
+    found = replace(found, limit=round(limit.loss, 12), probability=probability)
+    found = replace(found, standard_loss=own, standard_limit=own_limit)
     faults = list(specimen.doubts) or [*doubts.of_jump(specimen, jump)] or [*doubts.of_zero(sound)]
     faults += room_doubts(scope, rule)
     if curve is None and not faults:
         faults.append("The readings show no loss at all. Check the load cell and the initial value.")
     slips = list(doubts.of_slips(specimen, strays))
-    if not faults and (over := _read_over(sound, found, most)):
+    if not faults and (over := _read_over(sound, found, most) or interim.exceeded(sound, rule, limit)):
         return replace(found, verdict="fail", reasons=(over, *slips))
-    if reasons := (*faults, *slips, *doubts.of_stall(sound, most)):
+    if reasons := (*faults, *slips, *doubts.of_stall(sound, most), *interim.unproven(sound, rule, limit)):
         return replace(found, reasons=reasons)
     if reading is not None:
         return replace(found, verdict="pass")
@@ -66,7 +65,9 @@ def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
     end = settling_time(sound, draws, found, rule, most)
     more = float(np.ceil(end - found.tested_hours))
     advice = f"Testing for {more:g} h more, to {end:g} h, {'will' if end == TEST_HOURS else 'should'} settle it."
-    return replace(found, more_hours=more, reasons=(f"{reason} {advice}",))
+    heading = heads_for_a_fail(sound, found, most)
+    reason += " It is heading for a fail." * heading
+    return replace(found, more_hours=more, heading_for_fail=heading, reasons=(f"{reason} {advice}",))
 
 
 def _read_over(sound: Specimen, found: SpecimenVerdict, limit: float) -> str:
@@ -78,11 +79,12 @@ def _read_over(sound: Specimen, found: SpecimenVerdict, limit: float) -> str:
         over = hours < TEST_HOURS and loss > limit + SMALLEST_SLIP and found.low > limit
     if not over:
         return ""
-    return f"The loss was {loss_text(loss, limit)} at {in_hours(hours)}, above the limit of {percent(limit)}."
+    stated = found.limit or limit
+    return f"The loss was {loss_text(loss, stated)} at {in_hours(hours)}, above the limit of {percent(stated)}."
 
 
 def _by_forecast(sound: Specimen, found: SpecimenVerdict, rule: Standard, limit: float) -> tuple[Verdict, str]:
-    shortest, probability = rule.hours_needed, found.probability or 0.0
+    shortest, probability, stated = rule.hours_needed, found.probability or 0.0, found.limit or limit
     if not lines.long_enough(sound, shortest):
         who = f"{rule.name} needs" if rule.shortest_test > SHORTEST_TEST else "a verdict needs"
         return (
@@ -91,10 +93,10 @@ def _by_forecast(sound: Specimen, found: SpecimenVerdict, rule: Standard, limit:
         )
     if len(np.unique(sound.hours)) < FEWEST_READINGS:
         return "undecided", f"A forecast needs readings at {FEWEST_READINGS} times or more."
-    forecast = f"The forecast for 1000 h, {loss_text(found.loss, limit)}, is"
+    forecast = f"The forecast for 1000 h, {loss_text(found.loss, stated)}, is"
     within = probability >= CONFIDENCE
     if not within and probability > 1 - CONFIDENCE:
-        return "undecided", f"{forecast} too near the limit of {percent(limit)} to be sure."
+        return "undecided", f"{forecast} too near the limit of {percent(stated)} to be sure."
     side = "within" if within else "above"
     if bent := next((loss for loss in bends(sound) if (loss <= limit) != within), None):
         return "undecided", (
@@ -104,7 +106,7 @@ def _by_forecast(sound: Specimen, found: SpecimenVerdict, rule: Standard, limit:
     if found.standard_limit and not lines.lasted(sound, TEST_HOURS):
         if found.standard_loss is None:
             return "undecided", f"{forecast} {side} the limit, but the readings do not give the standard's own figure."
-        if (found.standard_loss <= found.standard_limit) != within:
+        if (found.standard_loss <= rule.most(found.standard_limit)) != within:
             own = f"{loss_text(found.standard_loss, found.standard_limit)} against {percent(found.standard_limit)}"
             return "undecided", f"{forecast} {side} the limit, but the standard's own figure is {own}."
-    return ("pass", "") if within else ("fail", f"{forecast} above the limit of {percent(limit)}.")
+    return ("pass", "") if within else ("fail", f"{forecast} above the limit of {percent(stated)}.")

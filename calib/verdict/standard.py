@@ -1,5 +1,6 @@
 """A standard's rule for relaxation, from a TOML file of calib's or of a laboratory's own."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -25,7 +26,9 @@ _KEYS = (
     "temperature",
     "temperature_tolerance",
     "shortest_test",
+    "short_test_binds",
     "extrapolation",
+    "rounding",
     "limit",
 )
 
@@ -44,7 +47,11 @@ class Limit:
 
 @dataclass(frozen=True)
 class Standard:
-    """A rule. That of plain limits has no ``name``. ``checked`` says how it was checked against its source."""
+    """A rule. That of plain limits has no ``name``. ``checked`` says how it was checked against its source.
+
+    With ``short_test_binds``, a limit's ``short_test_loss`` holds for a longer test too. ``rounding`` is the step to
+    which a loss is rounded before it is judged.
+    """
 
     limits: tuple[Limit, ...]
     name: str = ""
@@ -55,6 +62,15 @@ class Standard:
     temperature_tolerance: float = ROOM_TOLERANCE
     shortest_test: float = SHORTEST_TEST
     extrapolation: str = "none"
+    short_test_binds: bool = False
+    rounding: float = 0.0
+
+    def most(self, limit: float) -> float:
+        """The greatest loss, to twelve places, that is within a limit. A half step rounds to the even one."""
+        if not self.rounding:
+            return round(limit, 12)
+        steps = math.floor(round(limit / self.rounding, 6))
+        return round((steps + 0.5) * self.rounding - 1e-12 * (steps % 2), 12)
 
     @property
     def hours_needed(self) -> float:
@@ -109,7 +125,16 @@ def standard_of(keys: Keys) -> Standard:
         temperature_tolerance=_degrees(keys, "temperature_tolerance"),
         shortest_test=keys.quantity("shortest_test", "time", "1000 h"),
         extrapolation=keys.choice("extrapolation", ("log-log", "semi-log", "none"), "log-log"),
+        short_test_binds=keys.flag("short_test_binds", False),
+        rounding=_share(keys, "rounding", 0.1) if "rounding" in keys else 0.0,
     )
+    short = [limit.short_test_loss for limit in standard.limits if limit.short_test_loss]
+    if standard.short_test_binds and not short:
+        raise keys.error("short_test_binds", "no limit has a short_test_loss", "Give one, or leave this key out.")
+    for loss in (*short, *(limit.loss for limit in standard.limits)) if standard.rounding else ():
+        if round(loss / standard.rounding, 6) % 1:
+            cause = f"the limit of {100 * loss:g} % is no multiple of this step"
+            raise keys.error("rounding", cause, 'Give the step of its last digit, such as "0.1 %".')
     if standard.shortest_test > TEST_HOURS:
         raise keys.error("shortest_test", "this is beyond 1000 h, which the limits are for", "Give 1000 h or less.")
     stresses = [limit.at for limit in standard.limits]

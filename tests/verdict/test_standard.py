@@ -1,11 +1,16 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from calib import InputError
+from calib.fitting.options import Options
 from calib.recipes.recipe import read_recipe
-from calib.verdict.standard import standards
+from calib.report.verdicts import sentence
+from calib.verdict.earlier import up_to_date
+from calib.verdict.rule import with_rule
+from calib.verdict.standard import standard_file, standards
 
 OWN = 'name = "Works 7"\nstrength = "actual"\nshortest_test = "5 d"\n[[limit]]\nloss = "2 %"\nat = "75 %"\n'
 
@@ -57,10 +62,64 @@ def test_the_standards_line_is_the_plain_regression(coil, verdict):
     assert found.standard_loss == pytest.approx(10 ** (3 * slope + level))
 
 
-def test_a_pass_needs_the_standards_figure_as_well(coil, verdict):
+def test_a_pass_needs_the_standards_figure_as_well(coil, verdict, own):
     flat = coil(lambda t: 1.86 * (t / 100) ** 0.04)  # 2.04 % at 1000 h, but over IS 14268's 1.8 % at 100 h
-    lot = verdict(flat, standard="is-14268")
+    rules = standard_file("is-14268").read_text(encoding="utf-8").replace("binds = true", "binds = false")
+    lot = verdict(flat, standard=own(rules))
     assert (verdict(flat).verdict, lot.verdict, "against 1.8 %" in lot.reasons[0]) == ("pass", "undecided", True)
+    assert verdict(coil(lambda t: 1.86 * (t / 100) ** 0.1, 1000), standard=own(rules)).verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("at_100h", "until", "times", "expected", "words"),
+    [
+        (1.9, 1000, [1, 2, 4, 8, 24, 48, 100, 200, 500], "fail", "at 100 h, above the limit of 1.8 % for 100 h"),
+        (1.9, 120, [1, 2, 4, 8, 24, 48, 96], "fail", "above the limit of 1.8 % for 100 h"),
+        (1.95, 72, [1, 2, 4, 8, 24, 48], "fail", "at 72 h, above the limit of 1.8 % for 100 h"),
+        (1.9, 1000, [1, 2, 4, 8, 24, 200, 500], "undecided", "No reading shows"),
+        (1.7, 1000, [], "undecided", "No reading shows"),
+        (1.4, 1000, [], "pass", ""),
+        (1.7, 1000, [1, 2, 4, 8, 24, 200, 500], "pass", ""),
+        (1.79, 1000, [1, 2, 4, 8, 24, 48, 100, 200, 500], "pass", ""),
+    ],
+)
+def test_the_indian_limit_at_100_h_binds_a_test_of_any_length(coil, verdict, at_100h, until, times, expected, words):
+    lot = verdict(coil(lambda t: at_100h * (t / 100) ** 0.1, until, times=np.array(times)), standard="is-14268")
+    assert (lot.verdict, words in " ".join(lot.reasons)) == (expected, True)
+    assert ("earlier time is exceeded" in sentence(lot)) == (expected == "fail")
+    assert "However long the test, the loss at 100 h is at most 1.8 %" in lot.rule
+
+
+@pytest.mark.parametrize(
+    ("limit", "loss", "expected"),
+    [(2.5, 2.54, "pass"), (2.5, 2.55, "fail"), (2.4, 2.45, "pass"), (2.4, 2.46, "fail")],
+)
+def test_a_standard_may_round_a_loss_before_it_is_judged(coil, verdict, own, limit, loss, expected):
+    rules, specimen = OWN.replace('"2 %"', f'"{limit} %"'), coil(loss, 1000, ratio=0.75)
+    lot = verdict(specimen, standard=own('rounding = "0.1 %"\n' + rules))
+    assert (lot.verdict, verdict(specimen, standard=own(rules)).verdict) == (expected, "fail")
+    assert (lot.limit, lot.specimens[0].loss) == pytest.approx((limit / 100, loss / 100))
+    assert "rounded to 0.1 %" in lot.rule
+    assert f"limit of {limit} %" in (lot.reasons[0] if expected == "fail" else sentence(lot))
+    assert ("rounds to the limit" in sentence(lot)) == (expected == "pass")
+
+
+def test_a_limit_is_quoted_at_its_own_temperature(coil, verdict):
+    specimen = coil(1.5, celsius=19.8)
+    for rule in ({"standard": "bs-5896"}, {"limit": "2.5%@70%"}, {"limit": "2.5%"}):
+        assert "2.5 % at 0.70 fpu and 20 °C" in sentence(verdict(specimen, **rule))
+    assert "and 40 °C" in sentence(verdict(coil(1.5, celsius=40)))
+    assert "a test at 0.70 fpu and 40 °C" in sentence(verdict(coil(1.5, celsius=40), standard="bs-5896"))
+    stored = replace(verdict(specimen, standard="bs-5896"), temperature_c=None)
+    assert up_to_date(stored, None, with_rule(Options(), standard="bs-5896")).temperature_c == 20
+
+
+@pytest.mark.parametrize(("loss", "heading"), [(3.8, True), (2.6, False), (1.7, False)])
+def test_a_running_test_says_when_it_is_heading_for_a_fail(coil, verdict, loss, heading):
+    running = coil(loss, 60, "A")
+    for lot in (verdict(running, standard="bs-5896"), verdict(running, coil(1.5, name="B"))):
+        assert (lot.verdict, lot.specimens[0].heading_for_fail) == ("undecided", heading)
+        assert ["heading for a fail" in text for text in (sentence(lot), lot.reasons[0])] == [heading, heading]
 
 
 def test_a_laboratory_writes_its_own(coil, verdict, own):
@@ -90,6 +149,8 @@ def test_a_printed_standard_serves_as_a_file_and_in_a_recipe(cli):
         (OWN.replace('"2 %"', "2"), "no unit"),
         (OWN.replace('"2 %"', '"80 %"'), "swapped"),
         (OWN + '[[limit]]\nloss = "3 %"\nat = "75%"', "same stress"),
+        ('rounding = "0.3 %"\n' + OWN, "no multiple"),
+        ("short_test_binds = true\n" + OWN, "no limit has a short_test_loss"),
         (OWN.partition("[[")[0], "limit: this is missing"),
     ],
 )
