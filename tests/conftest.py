@@ -105,3 +105,21 @@ def visit(chromium):
     with contextlib.ExitStack() as stack:
         yield open_page
     assert not faults
+
+
+@pytest.fixture
+def workbook_of():
+    """The bytes of a workbook, from the rows of each sheet."""
+    import openpyxl
+
+    def write(sheets):
+        book, file = openpyxl.Workbook(), io.BytesIO()
+        book.remove(book.active)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        book.save(file)
+        return file.getvalue()
+
+    return write

@@ -31,7 +31,7 @@ def chart(batch: Batch) -> bytes:
 
 
 def _label(row: Row, hours: float | None) -> str:
-    name = row.file.rpartition(".")[0]
+    name = row.file[:-1].rpartition(" [")[2] if row.file.endswith("]") else row.file.rpartition(".")[0]
     if len(name) > _LONGEST_NAME:
         name = "…" + name[1 - _LONGEST_NAME :]
     return f"{name}, {EPOCH + dt.timedelta(hours=hours)}" if hours else name

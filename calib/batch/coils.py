@@ -1,13 +1,14 @@
-"""The files of a batch, and the folder that each one's result goes to."""
+"""The coils of a batch, each a file or a sheet, and the folder that each one's result goes to."""
 
 import hashlib
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from calib.data.readers.sheets import coil_sheets
 from calib.errors import InputError
 
 SUFFIXES = (
@@ -19,11 +20,14 @@ SUFFIXES = (
     ".asc",
     ".prn",
     ".log",
+    ".lvm",
+    ".tdms",
     ".xlsx",
     ".xlsm",
     ".xls",
     ".ods",
     ".parquet",
+    ".pq",
 )
 MARKER = ".calib-batch"  # in a folder of results, which is never read as input
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # names that Windows reserves
@@ -33,24 +37,41 @@ class Coil(NamedTuple):
     path: Path
     name: str  # the path within the batch
     folder: str
+    sheet: str = ""
+
+    @property
+    def label(self) -> str:
+        return label(self.name, self.sheet)
 
 
-def find_coils(folder: Path, out: Path) -> tuple[list[Coil], list[str]]:
-    """The coils in a folder and below it, and the names of the files that are not tables."""
-    if not folder.is_dir():
-        raise InputError(f"{folder}: there is no such folder.\nGive a folder that holds a file for each coil.")
+def label(file: str, sheet: str) -> str:
+    return f"{file} [{sheet}]" if sheet else file
+
+
+def find_coils(folder: Path, out: Path, reading: Mapping[str, Any]) -> tuple[list[Coil], list[str]]:
+    """The coils in a folder and below it, or in one workbook; and the names of the files that are not tables."""
+    if not folder.exists():
+        raise InputError(
+            f"{folder}: there is no such folder.\n"
+            "Give a folder that holds a file for each coil, or a workbook that has a sheet for each."
+        )
     if folder.resolve().is_relative_to(out.resolve() / "coils") or folder.resolve() == out.resolve():
         raise InputError(f"{out}: the results would be mixed with the coils' files.\nChoose another --out.")
-    names = {path: _text(path.relative_to(folder).as_posix()) for path in _files(folder, out.resolve())}
+    top, files = (folder, _files(folder, out.resolve())) if folder.is_dir() else (folder.parent, iter([folder]))
+    names = {path: _text(path.relative_to(top).as_posix()) for path in files}
     tables = {path: name for path, name in names.items() if path.suffix.lower() in SUFFIXES}
     if not tables:
         raise InputError(f"{folder}: it holds no table of readings.\nTheir names end in {', '.join(SUFFIXES)}.")
 
-    plain = {path: _safe(name.rpartition(".")[0]) for path, name in tables.items()}
-    uses = Counter(name.casefold() for name in plain.values())
+    plain = [
+        Coil(path, name, _safe(name.rpartition(".")[0]) + f"-{_safe(sheet)}" * bool(sheet), sheet)
+        for path, name in tables.items()
+        for sheet in coil_sheets(path, reading) or [""]
+    ]
+    uses = Counter(coil.folder.casefold() for coil in plain)
     coils = [
-        Coil(path, tables[path], name if uses[name.casefold()] == 1 else f"{name}-{_digest(path, folder)}")
-        for path, name in plain.items()
+        coil if uses[coil.folder.casefold()] == 1 else coil._replace(folder=f"{coil.folder}-{_digest(coil, top)}")
+        for coil in plain
     ]
     return coils, [name for path, name in names.items() if path not in tables]
 
@@ -77,5 +98,5 @@ def _safe(name: str) -> str:
     return f"_{name}" if _DEVICES.match(name) else name
 
 
-def _digest(path: Path, folder: Path) -> str:
-    return hashlib.sha256(os.fsencode(path.relative_to(folder).as_posix())).hexdigest()[:8]
+def _digest(coil: Coil, folder: Path) -> str:
+    return hashlib.sha256(os.fsencode(label(coil.path.relative_to(folder).as_posix(), coil.sheet))).hexdigest()[:8]

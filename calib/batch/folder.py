@@ -42,7 +42,7 @@ def run_folder(
     progress, rule = progress or (lambda task, done, total: None), rule_of(options)
     if details and rule is None:
         raise InputError("A certificate needs a verdict, and there is no limit.\nAdd --standard or --limit.")
-    coils, ignored = find_coils(folder, out)
+    coils, ignored = find_coils(folder, out, options.reading)
     write_files(out, {MARKER: ""})
     run = _Run(out, options, coils)
 
@@ -80,7 +80,7 @@ class _Run:
 
     def all_rows(self) -> list[Row]:
         waiting = "it has no result yet, as the run was stopped or is still going.\nRun it again to finish."
-        return [self.rows.get(coil) or Row(coil.name, f"{coil.name}: {waiting}") for coil in self.shelves]
+        return [self.rows.get(coil) or Row(coil.label, f"{coil.label}: {waiting}") for coil in self.shelves]
 
     def recall(self, progress: Progress) -> list[Coil]:
         """Take up the results that still stand, and return the coils that have none."""
@@ -126,14 +126,14 @@ class _Run:
             elif shelf.withdraw():
                 self.withdrawn.append(shelf.name)
         except InputError as error:
-            row = Row(coil.name, "\n".join(filter(None, [row.error, str(error)])))
+            row = Row(coil.label, "\n".join(filter(None, [row.error, str(error)])))
         self.rows[coil] = row
 
     def _job(self, coil: Coil) -> Job | Row:
         try:
             if coil.path.is_file() and coil.path.stat().st_size <= FILE_BYTES:
-                return Job(coil.name, coil.path.read_bytes(), self.options, self.law_files)
+                return Job(coil.name, coil.path.read_bytes(), self.options, self.law_files, coil.sheet)
             cause = f"it is not a plain file of up to {FILE_BYTES / 1e9:g} GB.\nCheck it, or log less often."
         except OSError as error:
             cause = f"cannot read it ({error.strerror}).\nClose it in other programs, and check its permissions."
-        return Row(coil.name, f"{coil.name}: {cause}")
+        return Row(coil.label, f"{coil.label}: {cause}")

@@ -4,13 +4,19 @@ import hashlib
 import json
 import tempfile
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from calib.batch.coils import label
 from calib.batch.row import Row, row_of
 from calib.errors import InputError
 from calib.fitting.options import Options
+from calib.grammar import quoted
 from calib.version import __version__
+
+if TYPE_CHECKING:
+    from calib.calibration.result import Calibration
 
 _ONE_AT_A_TIME = threading.Lock()  # the laws by name are global, and a Dask worker has threads
 
@@ -21,18 +27,21 @@ class Job:
     content: bytes
     options: Options
     law_files: tuple[bytes, ...] = ()
+    sheet: str = ""
+
+    @property
+    def label(self) -> str:
+        return label(self.name, self.sheet)
 
     def fingerprint(self, release: str = __version__) -> str:
         """Of everything that the result depends on."""
-        settings = json.dumps([release, self.name, self.options.document()], sort_keys=True).encode()
+        settings = json.dumps([release, self.label, self.options.document()], sort_keys=True).encode()
         parts = (hashlib.sha256(part).digest() for part in (settings, self.content, *self.law_files))
         return hashlib.sha256(b"".join(parts)).hexdigest()
 
 
 def work(job: Job, release: str) -> tuple[Row, dict[str, bytes]]:
     """The coil's row and its files, for a run of that ``release``. No fault of one coil may stop the others."""
-    from calib.calibration.run import calibrate
-    from calib.data.readers.read import read
     from calib.laws.plugin import only_laws_of
     from calib.report.folder import result_files
 
@@ -45,9 +54,22 @@ def work(job: Job, release: str) -> tuple[Row, dict[str, bytes]]:
             for file, content in {**law_files, path: job.content}.items():
                 file.write_bytes(content)
             with only_laws_of(law_files):
-                calibration = calibrate(read(path, **job.options.reading), job.options)
-                return row_of(job.name, calibration), result_files(calibration)
+                calibration = _calibrated(job, path)
+                return row_of(job.label, calibration), result_files(calibration)
         except InputError as error:
-            return Row(job.name, str(error).replace(str(path), job.name)), {}
+            message = str(error).replace(str(path), job.name)
+            unnamed = bool(job.sheet) and quoted(job.sheet) not in message
+            return Row(job.label, f"{job.label}: " * unnamed + message), {}
         except Exception as error:
-            return Row(job.name, f"{job.name}: calib failed on it ({error!r}).\nPlease report this."), {}
+            return Row(job.label, f"{job.label}: calib failed on it ({error!r}).\nPlease report this."), {}
+
+
+def _calibrated(job: Job, path: Path) -> "Calibration":
+    from calib.calibration.run import calibrate
+    from calib.data.readers.read import read
+
+    if not job.sheet:
+        return calibrate(read(path, **job.options.reading), job.options)
+    options = replace(job.options, reading={**job.options.reading, "sheet": job.sheet})
+    dataset = read(path, **options.reading)
+    return calibrate(replace(dataset, name=label(dataset.name, job.sheet)), options)

@@ -27,7 +27,7 @@ from calib.errors import InputError
 
 @with_reading_options
 def batch(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A folder with a file for each coil.")],
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A file for each coil, or a workbook's sheets.")],
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="[default: FOLDER-results, here]")] = None,
     limit: Limit = None,
     standard: Standard = None,
@@ -63,7 +63,7 @@ def batch(
     options = with_flags(Options(), law, fix, since, until, no_mcmc, seed, reading)
     options = with_rule(options, limit or None, standard, specified, "--")
     details = read_details(lab, paper) if certificates or lab or paper else None
-    out = out or Path(f"{folder.resolve().name}-results")
+    out = out or Path(f"{folder.stem if folder.is_file() else folder.resolve().name}-results")
     executor = executors.cluster(scheduler, partial(say, error=True)) if scheduler else executors.local(jobs)
     with progress() as advance:
         done = run_folder(folder, out, options, executor=executor, details=details, progress=advance)

@@ -33,7 +33,7 @@ STEEL = (
 RARE = (
     Field("origin", "Origin of the numbers", choices=tuple((word, word.capitalize()) for word in ORIGINS)),
     Field("citation", "Source"),
-    Field("sheet", "Sheet", "its name or number"),
+    Field("sheet", "Sheet", "its name or number, or all"),
     Field("column", "Columns", "Ch1=load kN"),
     Field("decimal", "Decimal mark", choices=(("point", "Point: 1.5"), ("comma", "Comma: 1,5"))),
     Field(

@@ -19,7 +19,7 @@ _FLAGS = {
     "hot_yield": ("LIST", "Share of fpy that is left when hot: 20C:100%,175C:88%."),
     "origin": ("WORD", "measured (the default), digitised, published, reconstructed or simulated."),
     "citation": ("TEXT", "Where the numbers came from."),
-    "sheet": ("NAME", "Sheet of a workbook, by name or number."),
+    "sheet": ("NAME", "Sheet of a workbook, by name or number; all, for a test on each."),
     "column": ("NAME=MEANING", 'What a column holds: "Ch1=load kN", "2=time min", "Loss=%", "Ch2=ignore".'),
     "decimal": ("MARK", "Decimal mark: point or comma."),
     "encoding": ("NAME", "Encoding of a text file: cp1252, gbk, shift_jis."),

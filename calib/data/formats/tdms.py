@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from calib.data.cells.grid import Grid, cell_text, frame_grid, stacked, text_columns
 from calib.data.cells.labels import headed, parse_label
-from calib.data.formats.workbook import chosen_sheet
+from calib.data.formats.workbook import chosen_sheet, means_all
 from calib.data.opening import limits
 from calib.errors import InputError
 
@@ -33,7 +33,7 @@ def group_grids(raw: bytes, where: str, group: str | None) -> tuple[dict[str, Gr
             if file.file_status.incomplete_final_segment:
                 raise InputError(f"{where}: this TDMS file is cut short.\nCopy it again once the logger has closed it.")
             names = [group.name for group in file.groups()]
-            chosen = names if group is None else [chosen_sheet(group, names, where)]
+            chosen = names if group is None or means_all(group, names) else [chosen_sheet(group, names, where)]
             return {name: _grid(file, name, where) for name in chosen if any(map(len, file[name].channels()))}, names
     except InputError:
         raise

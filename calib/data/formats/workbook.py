@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from calib.data.cells.grid import Grid, cell_text, text_columns
 from calib.data.formats.sheet_xml import extent, percent_cells, stored_numbers
@@ -15,6 +15,10 @@ from calib.data.opening import limits
 from calib.errors import InputError, Question, suggestion
 from calib.grammar import quoted
 
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
+
+ALL = "all"  # as the value of --sheet
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -23,20 +27,19 @@ def is_workbook(raw: bytes) -> bool:
     return raw.startswith((_ZIP, _OLE))
 
 
+def visible_sheets(raw: bytes, where: str) -> list[str]:
+    """Their names, without reading their cells."""
+    with _unreadable(where):
+        return _sheets(_opened(raw, where)[1])[1]
+
+
 def sheet_grids(raw: bytes, where: str, sheet: str | None) -> tuple[dict[str, Grid], list[str]]:
     """The chosen sheet, or else every visible one, by name; and the names of all."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
     with _unreadable(where):
-        archive = zipfile.ZipFile(io.BytesIO(raw)) if raw.startswith(_ZIP) else None
-        if archive:
-            _check_size(archive, where)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-        sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
-        names = [entry.name for entry in sheets]
-        visible = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
+        archive, book = _opened(raw, where)
+        names, visible = _sheets(book)
         grids = {}
-        for name in visible if sheet is None else [chosen_sheet(sheet, names, where)]:
+        for name in visible if sheet is None or means_all(sheet, names) else [chosen_sheet(sheet, names, where)]:
             place = f"{where}, sheet {quoted(name)}" if len(names) > 1 else where
             cells = book.get_sheet_by_name(name)
             rows, columns = cells.end or (0, 0)
@@ -47,6 +50,23 @@ def sheet_grids(raw: bytes, where: str, sheet: str | None) -> tuple[dict[str, Gr
             grid = _grid(values, percents or set(), place)
             grids[name] = replace(grid, hides_percent=archive is None or percents is None, sheet=name)
     return grids, names
+
+
+def _opened(raw: bytes, where: str) -> tuple[zipfile.ZipFile | None, "CalamineWorkbook"]:
+    from python_calamine import CalamineWorkbook
+
+    archive = zipfile.ZipFile(io.BytesIO(raw)) if raw.startswith(_ZIP) else None
+    if archive:
+        _check_size(archive, where)
+    return archive, CalamineWorkbook.from_filelike(io.BytesIO(raw))
+
+
+def _sheets(book: "CalamineWorkbook") -> tuple[list[str], list[str]]:
+    """The names of all, and of the visible ones."""
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+    return [s.name for s in sheets], [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
 
 
 @contextmanager
@@ -76,7 +96,14 @@ def which_sheet(names: Iterable[str]) -> Question:
     return Question("sheet", "Which sheet holds the test?", tuple((name, name) for name in names))
 
 
+def means_all(sheet: str | None, names: Iterable[str]) -> bool:
+    """A sheet that is itself named "All" comes first."""
+    return (sheet or "").strip().casefold() == ALL and ALL not in (name.strip().casefold() for name in names)
+
+
 def chosen_sheet(sheet: str, names: list[str], where: str) -> str:
+    if sheet in names:
+        return sheet
     choices = {str(number): name for number, name in enumerate(names, 1)}
     choices |= {name.strip().casefold(): name for name in names}
     if sheet.strip().casefold() not in choices:

@@ -45,7 +45,7 @@ def read_history(source: "str | os.PathLike[str] | pd.DataFrame") -> History:
 
 def _read(source: "Path | pd.DataFrame") -> History:
     options = Overrides()
-    table, account, _ = open_table(source, ("temperature", *STRAINS), options)
+    table, account, *_ = open_table(source, ("temperature", *STRAINS), options)
     columns = filled_columns(table)
     clock, *spares = finest_first(find_clocks(columns, table.where))
     heat, stretch = (only(having(columns, *roles), table.where) for roles in (["temperature"], STRAINS))

@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calib.data.account import Account
-from calib.data.dataset import Dataset, Source, Specimen, weakest
+from calib.data.dataset import Dataset, Source, Specimen, combine, weakest
 from calib.data.facts import Facts, flag, parse_facts, specimen_with
 from calib.data.opening import limits
 from calib.data.overrides import Overrides, parse_hints
-from calib.data.readers.sources import as_source, open_table
+from calib.data.readers.sources import Opened, as_source, open_tables
 from calib.data.specimens.assembly import Reading, read_track
 from calib.data.table.curves import is_digitised
-from calib.data.table.key_lines import heading, read_key_lines, read_provenance
+from calib.data.table.form import heading
+from calib.data.table.key_lines import read_key_lines, read_provenance
 from calib.data.table.parsed import Parsed, check_agreement, describe_columns, parse_table
 from calib.data.table.tracks import filled_columns, find_tracks
 from calib.data.vocabulary import READINGS
@@ -73,7 +74,20 @@ def read(
         return _amended(source, facts, overrides, given)
     table = as_source(source)
     stored = _stored(table) if isinstance(table, Path) else _framed(table, overrides)
-    return _from_table(table, facts, overrides, given) if stored is None else _amended(stored, facts, overrides, given)
+    if stored is not None:
+        return _amended(stored, facts, overrides, given)
+    file = table.name.encode(errors="replace").decode() if isinstance(table, Path) else "DataFrame"
+    sheets = [_from_table(opened, file, facts, overrides, given) for opened in open_tables(table, READINGS, overrides)]
+    limits.check_limit(sum(len(s.specimens) for s in sheets), limits.SPECIMENS, "specimens", file, "Split the file.")
+    return sheets[0] if len(sheets) == 1 else _whole(sheets, Path(file).stem)
+
+
+def _whole(sheets: Sequence[Dataset], name: str) -> Dataset:
+    """The tests of a workbook as one dataset. Their places already name their sheets."""
+    whole = combine(sheets)
+    places = (specimen.places for sheet in sheets for specimen in sheet.specimens)
+    specimens = tuple(replace(specimen, places=own) for specimen, own in zip(whole.specimens, places, strict=True))
+    return replace(whole, name=name, specimens=specimens)
 
 
 def _stored(path: Path) -> Dataset | None:
@@ -137,8 +151,8 @@ def _amended(dataset: Dataset, facts: Facts, overrides: Overrides, given: str) -
     )
 
 
-def _from_table(source: "Path | pd.DataFrame", facts: Facts, overrides: Overrides, given: str) -> Dataset:
-    table, account, sha256 = open_table(source, READINGS, overrides)
+def _from_table(opened: Opened, file: str, facts: Facts, overrides: Overrides, given: str) -> Dataset:
+    table, account, sha256, title = opened
     tracks, spare_clocks = find_tracks(table, filled_columns(table))
     readings = [column for track in tracks for column in (track.reading, track.loss) if column]
     others = [column for track in tracks for column in track.numeric]
@@ -156,13 +170,15 @@ def _from_table(source: "Path | pd.DataFrame", facts: Facts, overrides: Override
     for track in tracks:
         specimens += read_track(reading, track, len(tracks) > 1, account)
         limits.check_limit(len(specimens), limits.SPECIMENS, "specimens", table.where, "Split the file.")
+    if title and len(specimens) == 1:
+        specimens = [replace(specimens[0], name=title)]
     _note_specimens([specimen.name for specimen in specimens], account)
     return Dataset(
-        name=Path(account.where).stem,
+        name=title or Path(file).stem,
         specimens=tuple(specimens),
         origin=facts.origin or stated.texts.get("origin", "digitised" if is_digitised(table.columns) else "measured"),
         citation=facts.citation or stated.texts.get("citation", ""),
-        sources=(Source(account.where, sha256, account.understood(), heading(outside), _started(parsed)),),
+        sources=(Source(file, sha256, account.understood(), heading(outside), _started(parsed)),),
         warnings=account.warnings(),
     )
 

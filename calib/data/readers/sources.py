@@ -3,20 +3,19 @@
 import hashlib
 import os
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from calib.data.account import Account
-from calib.data.cells.grid import Grid, frame_grid
+from calib.data.cells.grid import frame_grid
 from calib.data.formats.delimited import SEPARATORS, text_grid
 from calib.data.formats.parquet_table import PARQUET, parquet_grid
-from calib.data.formats.tdms import TDMS, group_grids
-from calib.data.formats.workbook import is_workbook, sheet_grids, which_sheet
-from calib.data.makers.known import exported_table
 from calib.data.opening.code_pages import CODE_PAGES
 from calib.data.opening.decoding import decode, read_bytes
 from calib.data.overrides import Overrides
-from calib.data.table.layout import NoTableError, Table, find_table
+from calib.data.readers.sheets import Book, has_sheets, open_book, table_of
+from calib.data.table.layout import Table
 from calib.errors import InputError
 from calib.grammar import listed, quoted
 
@@ -25,9 +24,12 @@ if TYPE_CHECKING:
 
 
 class Opened(NamedTuple):
+    """``title`` tells one sheet's test from the others of its workbook."""
+
     table: Table
     account: Account
     sha256: str = ""
+    title: str = ""
 
 
 def as_source(source: object) -> "Path | pd.DataFrame":
@@ -41,14 +43,30 @@ def as_source(source: object) -> "Path | pd.DataFrame":
 
 
 def open_table(source: "Path | pd.DataFrame", wanted: tuple[str, ...], overrides: Overrides) -> Opened:
-    """Find the table that has a time and one of the ``wanted`` roles."""
+    """Find the one table that has a time and one of the ``wanted`` roles."""
+    return open_tables(source, wanted, overrides, several=False)[0]
+
+
+def open_tables(
+    source: "Path | pd.DataFrame", wanted: tuple[str, ...], overrides: Overrides, several: bool = True
+) -> list[Opened]:
+    """That table, or one for each sheet of a workbook that holds ``several`` tests."""
     if not isinstance(source, Path):
-        return Opened(_table(frame_grid(source, "DataFrame"), wanted, overrides), Account("DataFrame"))
-    raw = read_bytes(source)
-    account = Account(source.name.encode(errors="replace").decode())
+        return [Opened(table_of(frame_grid(source, "DataFrame"), wanted, overrides), Account("DataFrame"))]
+    raw, name = read_bytes(source), source.name.encode(errors="replace").decode()
     with ThreadPoolExecutor(1) as pool:  # a large file's checksum takes half as long as its parsing
         checksum = pool.submit(hashlib.sha256, raw)
-        table = _from_bytes(raw, str(source), wanted, overrides, account)
+        if has_sheets(raw):
+            found = _from_sheets(open_book(raw, str(source), wanted, overrides), name, several)
+        else:
+            account = Account(name)
+            found = [Opened(_from_bytes(raw, str(source), wanted, overrides, account), account)]
+    for opened in found:
+        _note_layout(opened.table, opened.account)
+    return [opened._replace(sha256=checksum.result().hexdigest()) for opened in found]
+
+
+def _note_layout(table: Table, account: Account) -> None:
     if table.body.noun == "column":
         account.note("Format", "the table runs across, so each of its rows is called a column below")
     for note in table.notes:
@@ -56,54 +74,33 @@ def open_table(source: "Path | pd.DataFrame", wanted: tuple[str, ...], overrides
     for warning in table.warnings:
         account.warn("Format", warning)
     account.note("Header", table.grid.places(table.header_rows) if table.header_rows else "none")
-    return Opened(table, account, checksum.result().hexdigest())
 
 
-def _table(grid: Grid, wanted: tuple[str, ...], overrides: Overrides) -> Table:
-    return find_table(grid, wanted, overrides, exported_table(grid, overrides))
+def _from_sheets(book: Book, file: str, several: bool) -> list[Opened]:
+    tables = book.chosen(several)
+    whole = len(tables) > 1
+    titles = book.titles() if whole else {}
+    found: list[Opened] = []
+    others = [quoted(name) for name in book.names if name not in tables]
+    for sheet, table in tables.items():
+        account = Account(f"{file}, {book.part} {quoted(sheet)}" if whole else file)
+        unused = f"; not used: {listed(others)}" if others and not found else ""
+        account.note("Format", f"{book.kind}, {book.part} {quoted(sheet)}{unused}")
+        found.append(Opened(table, account, title=titles.get(sheet, "")))
+    for sheet in book.unread(whole):
+        about_all = replace(found[0].account, where=file)
+        about_all.warn("Format", f"{book.part} {quoted(sheet)} is left out, as no readings were found in it")
+    return found
 
 
 def _from_bytes(raw: bytes, where: str, wanted: tuple[str, ...], overrides: Overrides, account: Account) -> Table:
-    if is_workbook(raw) or raw.startswith(TDMS):
-        read, kind, part = (sheet_grids, "workbook", "sheet") if is_workbook(raw) else (group_grids, "TDMS", "group")
-        grids, names = read(raw, where, overrides.sheet)
-        table = _only_table(grids, names, where, part, wanted, overrides)
-        others = [quoted(name) for name in names if name != table.grid.sheet]
-        unused = f"; not used: {listed(others)}" if others else ""
-        account.note("Format", f"{kind}, {part} {quoted(table.grid.sheet)}{unused}")
-        return table
     if raw.startswith(PARQUET):
         account.note("Format", "Parquet table")
-        return _table(parquet_grid(raw, where), wanted, overrides)
+        return table_of(parquet_grid(raw, where), wanted, overrides)
     raw, encoding, rival = decode(raw, where, overrides.encoding)
     grid = text_grid(raw, where)
     account.note("Format", f"text in {encoding}, separated by {SEPARATORS[grid.separator]}")
     if rival:
         cure = f"if names look wrong, give another, such as --encoding {rival} ({CODE_PAGES[rival]})"
         account.warn("Format", f"the encoding is a guess ({encoding}); {cure}")
-    return _table(grid, wanted, overrides)
-
-
-def _only_table(
-    grids: dict[str, Grid], names: list[str], where: str, part: str, wanted: tuple[str, ...], overrides: Overrides
-) -> Table:
-    """The table of the one sheet, or other ``part`` of a file, that has any."""
-    tables, failures = {}, {}
-    for name, grid in grids.items():
-        try:
-            tables[name] = _table(grid, wanted, overrides)
-        except NoTableError as error:
-            failures[len(grid) * len(grid.columns)] = error
-    if len(tables) == 1:
-        return tables.popitem()[1]
-    if tables:
-        raise InputError(
-            f"{where}: {part}s {listed([quoted(name) for name in tables], 12)} each hold a table.\n"
-            "Choose one with --sheet.",
-            question=which_sheet(tables),
-        )
-    if failures:
-        raise failures[max(failures)]
-    if part == "sheet" and names:
-        raise InputError(f"{where}: no sheet is visible.\nName one with --sheet.", question=which_sheet(names))
-    raise InputError(f"{where}: the file holds no readings.\nExport them again.")
+    return table_of(grid, wanted, overrides)

@@ -11,6 +11,7 @@ from calib.data.cells.numerals import NUMBER, tidy, to_float
 from calib.data.dataset import ORIGINS, weakest
 from calib.data.facts import KINDS, Facts, flag, show
 from calib.data.table.columns import Column, having
+from calib.data.table.form import Entry, form_entries, row_entries
 from calib.data.vocabulary import NUMBERING, fold, pattern
 from calib.errors import InputError, Question
 from calib.grammar import quoted
@@ -18,7 +19,6 @@ from calib.units import Quantity, Unit, check_temperature
 
 _TEXTS = ("origin", "citation", "specimen")
 _NUMBERING = pattern(NUMBERING)
-_MOST_CELLS = 3  # in the value of a key; more make a row of some other table
 _VALUE = re.compile(rf"({NUMBER})\s*(?:([^\d\s±+]*?)\s*(±|\+/?-|[-–~]|to|bis|à)\s*({NUMBER}))?\s*(.*)", re.ASCII)
 
 
@@ -33,9 +33,9 @@ class KeyLines:
 def read_key_lines(grid: Grid, mark: str | None, given: Facts, account: Account) -> KeyLines:
     """Use what these lines state, unless the ``given`` facts override it, and account for the rest."""
     stated, unused, rows = KeyLines(), [], grid.rows(0, len(grid))
-    for row, cells in enumerate(rows):
+    for row, (cells, entries) in enumerate(zip(rows, form_entries(grid), strict=True)):
         adjoins = row + 1 < len(rows) and grid.lines[row + 1] == grid.lines[row] + 1
-        pairs = list(_pairs(cells, rows[row + 1] if adjoins else [""] * len(cells), grid.separator))
+        pairs = list(_pairs(cells, rows[row + 1] if adjoins else [""] * len(cells), entries, grid.separator))
         for label, text in pairs:
             _use(label, text, grid, row, mark, stated, given, account)
         if any(cells) and not pairs:
@@ -66,21 +66,9 @@ def _first_word(text: str) -> str:
     return re.split(r"\W", text.casefold().replace("digitized", "digitised"))[0]
 
 
-def heading(grid: Grid) -> tuple[tuple[str, str], ...]:
-    """Every key and value in these rows, as written, whether or not calib knows the key."""
-    pairs = []
-    for row in grid.rows(0, len(grid)):
-        cells = [cell[:200] for cell in row if cell] or [""]
-        key, *value = re.split(r"[:=：]", cells[0].lstrip("#/%*; "), maxsplit=1)
-        parts = [part.strip() for part in (*value, *cells[1:]) if part.strip()]
-        if re.match(r"[^\W\d]", key) and 0 < len(parts) <= _MOST_CELLS:
-            unit_last = len(parts) == 2 and unit_of(parts[1]) and not parts[1].isdigit()
-            pairs.append((key.strip(), (" " if unit_last else f"{grid.separator.strip() or ','} ").join(parts)))
-    return tuple(pairs)
-
-
 def states_fact(grid: Grid, row: int) -> bool:
-    return any(_pairs(grid.row(row), [""] * len(grid.columns), grid.separator))
+    cells = grid.row(row)
+    return any(_pairs(cells, [""] * len(cells), row_entries(cells, grid.separator), grid.separator))
 
 
 def _is_key(key: str) -> bool:
@@ -89,8 +77,9 @@ def _is_key(key: str) -> bool:
     return label.plain and not label.guessed and (is_quantity or label.role in _TEXTS)
 
 
-def _pairs(cells: list[str], under: list[str], separator: str) -> Iterator[tuple[Label, str]]:
+def _pairs(cells: list[str], under: list[str], entries: Sequence[Entry], separator: str) -> Iterator[tuple[Label, str]]:
     """Each key with the text of its value: after a colon, in the next cell, or in the cell below."""
+    own = {entry.key: entry.values for entry in entries}
     for position, cell in enumerate(cell[:2000] for cell in cells):
         rest = cells[position + 1 :]
         for part in filter(None, re.split(r";|\s{3,}(?=[^\W\d].*[:=])", cell) if ":" in cell else [cell]):
@@ -98,18 +87,20 @@ def _pairs(cells: list[str], under: list[str], separator: str) -> Iterator[tuple
             if not _is_key(key):
                 continue
             label = parse_label(key)
-            if label.role == "citation":
+            runs_on = label.role == "citation" and bool(separator or value)  # a title may hold any mark
+            if runs_on:
                 whole = _key_and_value(cell)[1]
-                value = (f"{separator or ','} ").join(filter(None, [whole, *rest]))
+                value = (f"{separator or ','} ").join(filter(None, [whole, *(rest if separator else [])]))
             elif label.role in _TEXTS:
-                value = value or next((c for c in rest[:1] if not parse_label(c).role), "")
+                texts = own.get(key.strip(), [value])[: None if label.role == "citation" else 1]
+                value = ", ".join(text for text in texts if value or not parse_label(text).role)
             else:
                 following = list(filter(None, [value, *(rest if cell.endswith(part) else [])]))
                 value = _number_text(following, separator) or _number_text([under[position]], "")
                 value = value or " ".join(c for c in following[:1] if re.search(r"\d", c))
             if value:
                 yield label, value
-            if label.role == "citation":
+            if runs_on and separator:
                 return
 
 

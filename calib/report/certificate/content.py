@@ -94,7 +94,7 @@ def _loss_at(specimen: Specimen, hours: float) -> str:
 
 
 def inputs(dataset: Dataset, most: int) -> list[str]:
-    lines = [f"{source.name}, SHA-256 {source.sha256}" for source in dataset.sources if source.sha256]
+    lines = list(dict.fromkeys(f"{s.name}, SHA-256 {s.sha256}" for s in dataset.sources if s.sha256))
     if len(lines) > most:
         lines[most - 1 :] = [f"{len(lines) - most + 1} more, whose checksums are in result.json"]
     return lines or [f"{dataset.name}, which came from no file and so has no checksum"]

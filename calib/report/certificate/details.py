@@ -8,6 +8,8 @@ from pathlib import Path
 
 from calib.data.dataset import Dataset
 from calib.data.opening.toml_keys import Keys, read_keys
+from calib.data.table.form import row_entries
+from calib.data.table.form_labels import field_of
 from calib.data.vocabulary import fold
 from calib.errors import InputError, suggestion
 from calib.grammar import quoted
@@ -31,35 +33,6 @@ FIELDS = {
 }
 _OF_ONE_COIL = ("coil", "number", "date")
 _LONGEST = 200  # characters
-
-# What a file's own lines call each, less any "no." or "name".
-_WORDS = {
-    "lab": "lab, laboratory, test lab, testing laboratory, labor, prüflabor, prüfstelle, laboratoire, laboratorio, "
-    "лаборатория, 实验室, 试验室, 检测单位, 試験所",
-    "address": "address, adresse, anschrift, dirección, 地址, 住所",
-    "number": "certificate, report, test report, zeugnis, prüfbericht, certificat, certificado, 报告, 证书",
-    "client": "client, customer, purchaser, kunde, auftraggeber, cliente, заказчик, 客户, 委托单位, 顧客, 依頼者",
-    "order": "order, purchase order, po, auftrag, bestellung, commande, pedido, ordine, заказ, 订单",
-    "maker": "maker, manufacturer, producer, mill, supplier, hersteller, fabricant, fabricante, 生产厂家, 製造者",
-    "product": "product, material, steel, grade, produkt, werkstoff, produit, producto, produto, prodotto, 产品, 规格",
-    "heat": "heat, cast, melt, charge, chargen, schmelze, schmelzen, coulée, colada, corrida, colata, плавка, плавки, "
-    "炉, 炉批, 溶鋼",
-    "coil": "coil, reel, spool, ring, bund, couronne, bobine, bobina, rollo, rolo, бухта, бухты, 盘, 卷, 盘卷, コイル",
-    "date": "date, test date, date of test, start date, start, started, tested, test start, datum, prüfdatum, "
-    "date d'essai, fecha, fecha de ensayo, data, дата, 日期, 试验日期, 試験日",
-    "machine": "machine, test machine, testing machine, rig, maschine, prüfmaschine, máquina, 试验机, 試験機",
-    "operator": "operator, tested by, tester, technician, prüfer, opérateur, operador, operatore, 试验员, 試験者",
-    "approver": "approver, approved by, signatory, freigabe, 批准",
-}
-_FILLER = re.compile(r"\b(?:no|nr|n|id|name|number|numero|de|di|номер)\b|(?:nummer|nr|编号|番号|名称|号)\b|[\W_]")
-_NEXT_KEY = re.compile(r"(?:[;,]|\s\s)\s*([^\W\d][^;,:=]{0,30}?)\s*[:=,;]\s*(?=\S)")
-
-
-def _bare(key: str) -> str:
-    return _FILLER.sub("", fold(key.replace("№", " ").replace("º", " ")))
-
-
-_MEANINGS = {_bare(word): name for name, words in _WORDS.items() for word in words.split(",")}
 
 
 @dataclass(frozen=True)
@@ -115,12 +88,9 @@ def stated(dataset: Dataset) -> dict[str, str]:
 
 
 def _known(key: str, value: str) -> Iterator[tuple[str, str]]:
-    """A line may hold several keys, as in "Coil: 17; Heat: 4411"."""
-    later = next((match for match in _NEXT_KEY.finditer(value) if _bare(match[1]) in _MEANINGS), None)
-    if name := _MEANINGS.get(_bare(key)):
-        yield name, value[: later.start() if later else None].strip()
-    if later:
-        yield from _known(later[1], value[later.end() :])
+    """Earlier releases stored a whole row under its first key, as in "H-17, Standard:, BS 5896"."""
+    entries = row_entries([f"{key}:", *value.split("; " if ":; " in value else ", ")], ",")
+    return ((name, entry.text(",")) for entry in entries if entry.values and (name := field_of(entry.key)))
 
 
 def names(dataset: Dataset, details: Details) -> tuple[dict[str, str], list[str]]:
