@@ -71,7 +71,7 @@ def test_a_killed_run_resumes_without_refitting(cli, coils, write_coil):
 def test_every_coil_gets_a_folder_of_its_own_inside_the_results(tmp_path, write_coil):
     for name in ("a.csv", "a.xlsx", "b c.csv", "b_c.csv", "b/c.csv", "nul.x.csv", "b/...csv", "~$a.xlsx"):
         write_coil(tmp_path / name, 2)
-    folders = [coil.folder for coil in find_coils(tmp_path, tmp_path / "out")[0]]
+    folders = [coil.folder for coil in find_coils(tmp_path, tmp_path / "out", {})[0]]
     assert len({folder.casefold() for folder in folders}) == 6
     assert not any("/" in folder or folder.startswith((".", "nul")) for folder in folders)
 

@@ -57,7 +57,8 @@ def row_entries(cells: Sequence[str], separator: str) -> list[Entry]:
             continue
         last, own, apart = entries[-1], _marked(cell), place > filled[index - 1][0] + 1
         following = next((text for _, text in filled[index + 1 : index + 2] if not _is_label(text)), "")
-        if own and (last.values or apart or not own[0].values or _is_known(own[0].key)):
+        labels_next = bool(last.values) and "=" not in cell  # but "strand, d=15.2 mm" is one value
+        if own and (labels_next or apart or not _is_known(last.key) or not own[0].values or _is_known(own[0].key)):
             entries += own
         elif not own and _starts_entry(cell, last, apart, following, runs_on=separator in (",", " ")):
             entries.append(Entry(cell if _WORD.match(cell) else "", []))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from calib.data.cells.clocks import is_date
 from calib.data.cells.grid import Grid, Rows, stacked
 from calib.data.cells.labels import Label, parse_label, unit_of
 from calib.data.cells.numerals import is_value, split_numeral
@@ -72,13 +73,22 @@ def find_table(grid: Grid, wanted: tuple[str, ...], overrides: Overrides, export
 
 
 def is_header(row: list[str]) -> bool:
-    """Whether a row names a time before it holds any value."""
+    """Whether a row names a time before it holds any value, and not as the label of a form's date or hour."""
     for cell in filter(None, row):
         if is_value(cell):
             return False
         if _names_time(cell):
-            return True
+            return not _dates_a_form(row)
     return False
+
+
+def _dates_a_form(row: list[str]) -> bool:
+    """As ``Date:, 2026-11-01`` does. A row with many values is one of a table that runs across."""
+    cells = list(filter(None, row))
+    return any(
+        _names_time(key) and is_value(text) and not is_value(after) and (key.endswith((":", "：")) or is_date(text))
+        for key, text, after in zip(cells, cells[1:], [*cells[2:], ""], strict=False)
+    )
 
 
 def _names_time(cell: str) -> bool:
@@ -119,7 +129,7 @@ def _tables(grid: Grid, overrides: Overrides) -> Iterator[Table]:
         if is_header(row) or not any(map(is_value, row)) or _is_told(row, overrides):
             words.append(index)
             continue
-        if words or first:
+        if (words or first) and not _dates_a_form(row):
             yield _table(grid, rows, words, overrides) if words else _unheaded(grid, index, overrides)
             if words and not is_header(rows[words[-1]]):
                 yield _unheaded(grid, index, overrides)
@@ -211,7 +221,8 @@ def _no_table(grid: Grid, tried: list[Table], wanted: tuple[str, ...]) -> NoTabl
     ]
     if not (free and meanings):
         return NoTableError(f"{cause}\nHead one {header}.")
-    usual = "time h" if missing == "time" else "load kN"
+    in_percent = free[0].label.unit is not None and free[0].label.unit.kind == "share"
+    usual = "time h" if missing == "time" else "loss %" if in_percent else "load kN"
     wide = ' With one specimen a column, give --column "*=loss %".' if missing == "load" and len(free) > 1 else ""
     choices = tuple(
         (column.meaning(role), f"{_sample(column)}{words}") for column in free[:12] for role, words in meanings.items()

@@ -2,10 +2,11 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from calib.data.cells.labels import Label, parse_label
 from calib.data.dataset import Dataset
 from calib.data.opening.toml_keys import Keys, read_keys
 from calib.data.table.form import row_entries
@@ -78,13 +79,23 @@ def stated(dataset: Dataset) -> dict[str, str]:
     """What the files' own lines say, by the keys of ``FIELDS``."""
     found: dict[str, list[str]] = {}
     for source in dataset.sources:
-        own = [pair for key, value in source.heading for pair in _known(key, value)]
+        own = [pair for key, value in _without_signing_dates(source.heading) for pair in _known(key, value)]
         if source.started:
             own = [(name, text) for name, text in own if name != "date"] + [("date", source.started[:10])]
         for name, text in own:
             if name != "date" or re.search(r"\d{4}|\d\W\d", text):  # "Data" is a date only in some languages
                 found.setdefault(name, []).append(text)
     return {name: "; ".join(dict.fromkeys(texts)) for name, texts in found.items()}
+
+
+def _without_signing_dates(heading: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    """Once a form has given a date, a plain "Date" further down is that of a signature."""
+    dated = False
+    for key, value in heading:
+        is_date = field_of(key) == "date" and bool(re.search(r"\d", value))
+        if not (dated and is_date and parse_label(key) == Label("date", plain=True)):
+            yield key, value
+        dated |= is_date
 
 
 def _known(key: str, value: str) -> Iterator[tuple[str, str]]:

@@ -65,7 +65,8 @@ def certificate(calibration: Calibration, details: Details | None = None) -> Cer
 
 def _remarks(calibration: Calibration, acceptance: Acceptance) -> list[str]:
     """The verdict's own reservations, and then all else that the fit warned of."""
-    reservations = [_AGAIN] * (acceptance is not calibration.acceptance) + list(acceptance.reservations)
+    of_first_release = calibration.acceptance is not None and not calibration.acceptance.specimens
+    reservations = [_AGAIN] * of_first_release + list(acceptance.reservations)
     said = " ".join([*acceptance.reasons, *reservations])
     return [
         *(f"Reservation: {reservation}" for reservation in reservations),

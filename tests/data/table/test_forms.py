@@ -58,8 +58,16 @@ def test_a_value_keeps_its_own_commas_and_colons(reads, workbook_of):
     dataset = reads(workbook_of({"A": above + READINGS}))
     expected = {"product": "15.2 mm strand, Grade 1860; Steel", "date": "2026-11-01", "machine": "RLX: rig 2"}
     assert (stated(dataset), dataset.citation) == (expected, "Lee 2020: Table 1")
-    typed = reads("Customer: Lee, Sons and Co, Leeds\nTime (h),Loss (%)\n1000,2\n")
-    assert stated(typed) == {"client": "Lee, Sons and Co, Leeds"}
+    typed = reads("Customer: Lee, Sons and Co, Leeds\nProduct: strand, d=15 mm\nTime (h),Loss (%)\n1000,2\n")
+    assert stated(typed) == {"client": "Lee, Sons and Co, Leeds", "product": "strand, d=15 mm"}
+
+
+@pytest.mark.parametrize("colon", [":", ""])
+def test_a_forms_date_is_neither_a_header_nor_that_of_a_signature(reads, is_sample, colon):
+    above = "Date:,2026-11-01,Time:,09:30\nHeat:,441,Load:,25 kN\n".replace(":,", f"{colon},")
+    table = "".join(f"{time},{load}\n" for time, load in READINGS)
+    dataset = reads(f"{above}{table}\nApproved by:,B Lee,,Date:,2026-12-21\n")
+    assert (is_sample(dataset), stated(dataset)) == (True, {"date": "2026-11-01", "heat": "441", "approver": "B Lee"})
 
 
 def test_a_row_that_release_0_2_stored_whole_is_taken_apart(reads):

@@ -45,6 +45,12 @@ def result(fitted):
     return calib.load(fitted / "out")
 
 
+def test_a_verdict_of_a_later_release_is_not_set_aside(result):
+    stored = replace(result, acceptance=replace(result.acceptance, temperature_c=None))
+    text = text_of(certificate(stored).pdf)
+    assert ("Release 0.1" in text, "fpu and 20 °C" in text) == (False, True)
+
+
 def test_one_page_holds_all_that_a_laboratory_signs(cli, fitted):
     shutil.copytree(fitted / "out", "out")
     Path("lab.toml").write_text('lab = "Works 7"\nheat = 9\npaper = "letter"\ndate = 2026-03-02')
