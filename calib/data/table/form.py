@@ -74,7 +74,8 @@ def _starts_entry(cell: str, last: Entry, apart: bool, following: str, runs_on: 
     if _is_unit(cell) or (not apart and not _WORD.match(cell)):
         return False
     alternates = not last.marked and len(last.values) == 1 and not re.search(r"\d", cell)
-    return apart or not runs_on or (bool(following) and (alternates or _is_known(cell)))
+    unfilled = is_usual(cell) and not field_of(cell)  # as "Remarks" often is, whereas "Mill" may end a name
+    return apart or not runs_on or unfilled or (bool(following) and (alternates or _is_known(cell)))
 
 
 def _marked(cell: str) -> list[Entry]:

@@ -14,6 +14,7 @@ NAMES = {"coil": "C-17", "heat": "H-44", "operator": "Ann Lee"}
 FORMS = [
     "Coil No.:|C-17||Operator:|Ann Lee\nHeat No.:|H-44||Standard:|BS 5896",
     "Coil No.:|C-17|Operator:|Ann Lee\nShift:|B|Heat No.:|H-44|Bay:|4|Witness:|",
+    "Coil No.:|C-17|Operator:|Ann Lee|Remarks\nHeat No.:|H-44",
     "Coil No.|C-17||Operator|Ann Lee\nHeat No.|H-44||Works order|77",
     "Coil No.|C-17|Operator|Ann Lee\nHeat No.|H-44|Witness|Bo",
     "|Coil No.:||C-17||Operator:||Ann Lee\n|Heat No.:||H-44||Bay:||4",
