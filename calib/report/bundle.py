@@ -8,6 +8,7 @@ from calib.calibration.stored import data_facts
 from calib.data.opening.toml_keys import Keys
 from calib.design.solvers.target import DAY, NEARBY, Agreement, Target, read_target
 from calib.design.solvers.terms import Terms, terms_of
+from calib.report.exports.excel import all_for_excel
 from calib.report.exports.parameters import parameter_files, parameter_rows
 from calib.report.exports.solvers import creep, oofem, table
 from calib.report.pages.programs import PAGE, programs_page
@@ -36,7 +37,7 @@ def files_of(terms: Terms) -> dict[str, bytes]:
         **oofem.oofem_files(terms),
         **creep.creep_files(terms),
         **table.table_files(terms),
-        **parameter_files(terms.target.calibration),
+        **all_for_excel(parameter_files(terms.target.calibration)),
     }
     return {name: content.encode() if isinstance(content, str) else content for name, content in files.items()}
 

@@ -76,11 +76,6 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return buffer.getvalue()
 
 
-def for_excel(text: str) -> str:
-    """CSV as a file holds it. Excel reads symbols as UTF-8 only after a byte-order mark, and plain ASCII needs none."""
-    return text if text.isascii() else f"\ufeff{text}"
-
-
 def amount_text(found: Amount, unit: str = "", digits: int = 4) -> str:
     """A value to a few digits, or to those that its interval supports."""
     value, low, high = found

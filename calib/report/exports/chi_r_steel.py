@@ -7,6 +7,7 @@ from calib.report import formatting
 from calib.report.captions import MEANING, caption
 from calib.report.exports.chi_r import table_json
 from calib.report.exports.design import closing_json
+from calib.report.exports.excel import for_excel
 
 
 def steel_csv(own: SteelTable) -> str:
@@ -32,4 +33,4 @@ def steel_files(own: SteelTable) -> dict[str, str | bytes]:
     from calib.report.figures.design import chart_files
 
     chart = chart_files("chi-r-steel", lambda: steel_chart(own), f"{MEANING}. {caption(own.basis)}")
-    return {"chi-r-steel.csv": formatting.for_excel(steel_csv(own))} | chart
+    return {"chi-r-steel.csv": for_excel(steel_csv(own))} | chart

@@ -7,6 +7,7 @@ from calib.design.worksheet import Amount
 from calib.report import formatting
 from calib.report.captions import caption, codes_title
 from calib.report.exports.design import closing_json
+from calib.report.exports.excel import for_excel
 from calib.units import celsius, express
 
 
@@ -37,7 +38,7 @@ def codes_files(survey: Survey) -> dict[str, str | bytes]:
         " ".join([caption(survey.basis), *survey.warnings]).strip(),
     )
     rows = [list(_record(survey, row).values()) for row in survey.rows]
-    return {"codes.csv": formatting.for_excel(formatting.csv_text(header, rows))} | chart
+    return {"codes.csv": for_excel(formatting.csv_text(header, rows))} | chart
 
 
 def _record(survey: Survey, row: Row) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 from calib.design.worksheet import Basis, Line, Worksheet
 from calib.report import formatting
 from calib.report.captions import all_warnings
+from calib.report.exports.excel import for_excel
 
 
 def closing_json(basis: Basis | None, warnings: Iterable[str]) -> dict[str, Any]:
@@ -27,7 +28,7 @@ def sheet_csv(sheet: Worksheet) -> str:
     relaxation = sheet.basis.source if sheet.basis else ""
     rows = [[line.key, line.label, *results[line.key].values(), line.source, relaxation] for line in sheet.lines]
     header = ["key", "quantity", "value", "low", "high", "unit", "source", "relaxation"]
-    return formatting.for_excel(formatting.csv_text(header, rows))
+    return for_excel(formatting.csv_text(header, rows))
 
 
 def _results(lines: Iterable[Line], units: Mapping[str, str]) -> dict[str, dict[str, Any]]:

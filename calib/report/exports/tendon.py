@@ -7,6 +7,7 @@ from calib.design.worksheet import Worksheet
 from calib.report import formatting
 from calib.report.captions import caption
 from calib.report.exports.design import sheet_csv, sheet_json
+from calib.report.exports.excel import for_excel
 from calib.units import express
 
 
@@ -25,7 +26,7 @@ def tendon_files(sheet: Worksheet, profile: Profile) -> dict[str, str | bytes]:
     names = {key: name for key, (name, _) in LOSSES.items()}
     return {
         "tendon.csv": sheet_csv(sheet),
-        "tendon-profile.csv": formatting.for_excel(formatting.csv_text([*header, "relaxation"], rows)),
+        "tendon-profile.csv": for_excel(formatting.csv_text([*header, "relaxation"], rows)),
     } | chart_files("tendon", lambda: force_along(profile, names, sheet.units), caption(sheet.basis))
 
 

@@ -14,9 +14,9 @@ from calib.errors import InputError
 from calib.report import captions
 from calib.report.exports.chi_r import table_csv
 from calib.report.exports.chi_r_steel import steel_csv
+from calib.report.exports.excel import for_excel
 from calib.report.figures.chi_r import steel_chart, table_chart
 from calib.report.figures.drawing import render, style
-from calib.report.formatting import for_excel
 from calib.report.terminal.chi_r import cell_text
 from calib.web import commands
 from calib.web.attachments import attachment, picture

@@ -5,6 +5,7 @@ from itertools import zip_longest
 from calib.design.solvers.target import DAY
 from calib.design.solvers.terms import Terms
 from calib.report import formatting, remarks
+from calib.report.exports.excel import for_excel
 
 TABLE = "relaxation.csv"
 
@@ -31,6 +32,4 @@ def table_files(terms: Terms) -> dict[str, str]:
     numbers = [(f"{day:.7g}", f"{100 * loss:.4f}", f"{loss:.6f}") for day, loss in points]
     notes = [" ".join(remarks.spelt_out(remark).split()) for remark in table_remarks(terms)]
     rows = [[*(row or ("", "", "")), note] for row, note in zip_longest(numbers, notes, fillvalue="")]
-    return {
-        TABLE: formatting.for_excel(formatting.csv_text(["days", "loss_percent", "loss_fraction", "remarks"], rows))
-    }
+    return {TABLE: for_excel(formatting.csv_text(["days", "loss_percent", "loss_fraction", "remarks"], rows))}
