@@ -8,9 +8,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.linalg import block_diag
+from scipy.linalg.lapack import dpotrf, dtrtrs
 
 from calib.fitting.campaign import Campaign
 from calib.fitting.effects import correlation
+from calib.fitting.likelihood import knee_of, own_effects, shared_effects
+from calib.fitting.master_curve import master_curve
 from calib.fitting.model import Model
 from calib.steel import Array
 
@@ -30,7 +33,7 @@ def density_of(model: Model, campaign: Campaign) -> Density:
             else:
                 values[name] = low + math.exp(free) if math.isfinite(low) else free
             total -= ((free - mean) / sd) ** 2 / 2
-        total += likelihood(law(values), values["scatter"], values["wander"], values["noise"])
+        total += likelihood(law(values), values)
         return total if math.isfinite(total) else -math.inf
 
     return density
@@ -51,37 +54,40 @@ def _law(model: Model, campaign: Campaign) -> Callable[[dict[str, float]], Array
     return {"ceb-power": power, "bazant-yu": bazant_yu}[model.law.name]
 
 
-def _likelihood(campaign: Campaign) -> Callable[[Array, float, float, float], float]:
+def _likelihood(campaign: Campaign) -> Callable[[Array, dict[str, float]], float]:
     """docs/uncertainty.md's noise model, with each specimen's covariance diagonalised beforehand."""
-    loss, blocks, strengths = campaign.loss, [], []
+    loss, master, blocks, strengths, clocks = campaign.loss, master_curve(campaign), [], [], []
     for specimen, rows in zip(campaign.specimens, campaign.slices, strict=True):
-        clock, count = campaign.clock(specimen, specimen.hours), len(specimen.hours)
+        clock, count = campaign.clock(specimen, specimen.hours, master.q_over_kb), len(specimen.hours)
         whiten = np.eye(count) - (1 - 1 / math.sqrt(1 + count)) / count
         strength, axes = np.linalg.eigh(
             whiten @ (np.outer(loss[rows], loss[rows]) * correlation(clock, clock)) @ whiten
         )
+        clocks.append(clock)
         blocks.append(axes.T @ whiten)
         strengths.append(np.maximum(strength, 0))
     starts, counts = [rows.start for rows in campaign.slices], [len(block) for block in blocks]
     floor = np.repeat([specimen.resolution**2 / 12 for specimen in campaign.specimens], counts)
-    knee, modes, strength = (
-        max(0.1 * np.median(loss), 3 * floor.max() ** 0.5),
-        block_diag(*blocks),
-        np.hstack(strengths),
-    )
+    pairs = zip(campaign.split(loss), campaign.specimens, strict=True)
+    knee = np.repeat([knee_of(*pair, among_others=len(counts) > 1) for pair in pairs], counts)
+    modes, strength = block_diag(*blocks), np.hstack(strengths)
+    own = block_diag(*(own_effects(master, clock) for clock in clocks))
+    effects = modes @ (loss[:, None] * np.hstack([own, shared_effects(np.concatenate(clocks))]))
     project, level, stretched = modes * np.hypot(loss, knee), modes @ loss, np.arcsinh(loss / knee)
     totals, whose = np.add.reduceat(loss, starts), np.repeat(np.arange(len(counts)), counts)
 
-    def likelihood(law: Array, scatter: float, wander: float, noise: float) -> float:
+    def likelihood(law: Array, v: dict[str, float]) -> float:
         scale = np.maximum(np.add.reduceat(law, starts) / totals, 1e-4)[whose]
         residual = project @ (stretched - np.arcsinh(law / (scale * knee))) - level * np.log(scale)
-        precision = 1 / (strength * wander**2 + floor + noise**2)
+        precision = 1 / (strength * v["wander"] ** 2 + floor + v["noise"] ** 2)
         total = residual**2 @ precision - np.log(precision).sum()
-        if scatter:
-            weighted = level * precision
-            inflation = 1 + scatter**2 * np.add.reduceat(weighted * level, starts)
-            along = np.add.reduceat(weighted * residual, starts)
-            total += (np.log(inflation) - scatter**2 * along**2 / inflation).sum()
+        if v["scatter"]:  # by Woodbury's identity
+            rate, factor = (v["scatter"] * math.sqrt(share) for share in (v["rate_share"], 1 - v["rate_share"]))
+            sized = effects * ([factor, rate, v["exponent_scatter"]] * len(counts) + [v["discrepancy"]] * 4)
+            weighted = sized.T * precision
+            root, _ = dpotrf(np.eye(len(weighted)) + weighted @ sized, lower=True)
+            along, _ = dtrtrs(root, weighted @ residual, lower=True)
+            total += 2 * np.log(root.diagonal()).sum() - along @ along
         return -total / 2
 
     return likelihood

@@ -39,23 +39,23 @@ def threshold(
     return power(reduced, slope * np.maximum(stress / FPY / gamma - 1, 0), k)
 
 
-def _between(random: Generator, low: float, high: float) -> float:
+def between(random: Generator, low: float, high: float) -> float:
     """Uniform in the logarithm."""
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
 def _steel(random: Generator) -> dict[str, float]:
-    return {"rho1": _between(random, 0.01, 0.08), "k": random.uniform(0.12, 0.30)}
+    return {"rho1": between(random, 0.01, 0.08), "k": random.uniform(0.12, 0.30)}
 
 
-def _wander(random: Generator, hours: Array, size: float) -> Array:
+def wander(random: Generator, hours: Array, size: float) -> Array:
     """A Matérn 3/2 process in ln t, as a sum of cosines with frequencies from its spectrum."""
     frequencies = random.standard_t(3, 200) / np.log(10)
     phases = np.outer(np.log(hours), frequencies) + random.uniform(0, 2 * np.pi, 200)
     return np.exp(size * np.sqrt(2 / 200) * np.cos(phases).sum(axis=1))
 
 
-def _read(random: Generator, loss: Array, noise: float, step: float = 1e-4) -> Array:
+def read(random: Generator, loss: Array, noise: float, step: float = 1e-4) -> Array:
     """What an instrument shows: the error of each reading and of the zero reading, then rounding."""
     zero = random.normal(0, noise) + random.uniform(-0.5, 0.5) * step
     return np.round((loss + zero + random.normal(0, noise, len(loss))) / step) * step
@@ -73,14 +73,14 @@ def _one_specimen(
     step: float = 1e-4,
     strengths: bool = False,
 ) -> Simulation:
-    loss = _read(random, curve(np.r_[hours, 1000]), _between(random, 5e-5, 3e-4), step)
+    loss = read(random, curve(np.r_[hours, 1000]), between(random, 5e-5, 3e-4), step)
     return Simulation(_table(hours, loss[:-1]), "ceb-power", truth, loss[-1], strengths)
 
 
 def _wandering(random: Generator, hours: Array, strengths: bool) -> Simulation:
-    steel, size = _steel(random), _between(random, 0.02, 0.10)
+    steel, size = _steel(random), between(random, 0.02, 0.10)
     return _one_specimen(
-        random, hours, lambda t: power(t, **steel) * _wander(random, t, size), steel, strengths=strengths
+        random, hours, lambda t: power(t, **steel) * wander(random, t, size), steel, strengths=strengths
     )
 
 
@@ -88,14 +88,14 @@ def _supply(
     random: Generator, tests: list[tuple[float, float]], curve: Callable[..., Array]
 ) -> tuple[pd.DataFrame, float]:
     scatter, size, noise = (
-        _between(random, 0.05, 0.20),
-        _between(random, 0.02, 0.10),
-        _between(random, 5e-5, 3e-4),
+        between(random, 0.05, 0.20),
+        between(random, 0.02, 0.10),
+        between(random, 5e-5, 3e-4),
     )
 
     def specimen(hours: Array, stress: float, celsius: float) -> Array:
-        own = np.exp(random.normal(0, scatter)) * _wander(random, hours, size)
-        return _read(random, curve(hours, stress, celsius) * own, noise)
+        own = np.exp(random.normal(0, scatter)) * wander(random, hours, size)
+        return read(random, curve(hours, stress, celsius) * own, noise)
 
     tables = [
         _table(SPARSE, specimen(SPARSE, *test), Specimen=f"S{number}").assign(
@@ -122,7 +122,7 @@ def five_specimens(random: Generator) -> Simulation:
 
 def stresses_and_temperatures(random: Generator) -> Simulation:
     steel = {
-        "slope": _between(random, 0.03, 0.15),
+        "slope": between(random, 0.03, 0.15),
         "gamma": random.uniform(0.47, 0.58),
         "k": random.uniform(0.12, 0.30),
         "q_over_kb": random.uniform(9000, 18000),
@@ -157,15 +157,15 @@ def outlier(random: Generator) -> Simulation:
 
 def late_zero(random: Generator) -> Simulation:
     """The zero reading is taken 10 s to 5 min after loading, so the first of the loss is never seen."""
-    steel, delay = _steel(random), _between(random, 10 / 3600, 5 / 60)
+    steel, delay = _steel(random), between(random, 10 / 3600, 5 / 60)
     missed = power(np.array(delay), **steel)
     return _one_specimen(random, SPARSE, lambda hours: (power(hours + delay, **steel) - missed) / (1 - missed), steel)
 
 
 def smooth_drift(random: Generator) -> Simulation:
     """A log whose drift is one slow wave in ln t, with a period of 3 to 10 decades."""
-    steel, size = _steel(random), _between(random, 0.02, 0.10)
-    period, phase = _between(random, 3, 10), random.uniform(0, 2 * np.pi)
+    steel, size = _steel(random), between(random, 0.02, 0.10)
+    period, phase = between(random, 3, 10), random.uniform(0, 2 * np.pi)
 
     def curve(hours: Array) -> Array:
         return power(hours, **steel) * np.exp(size * np.sqrt(2) * np.sin(2 * np.pi * np.log10(hours) / period + phase))
@@ -195,8 +195,8 @@ def full_campaign(random: Generator) -> Simulation:
         for celsius in (20.0, 70.0, 130.0):
             reduced = hours * np.exp(steel["q_over_kb"] * (1 / 293.15 - 1 / (celsius + 273.15)))
             left = (1 + power(reduced, steel["rho"], steel["k"]) / steel["c"]) ** -steel["c"]
-            own = np.exp(random.normal(0, 0.04)) * _wander(random, hours, 0.015)
-            loss = _read(random, (1 - steel["gamma"] * FPY / FPU / ratio) * (1 - left) * own, 1e-4)
+            own = np.exp(random.normal(0, 0.04)) * wander(random, hours, 0.015)
+            loss = read(random, (1 - steel["gamma"] * FPY / FPU / ratio) * (1 - left) * own, 1e-4)
             test = {"Initial stress (MPa)": ratio * FPU, "Temperature (°C)": celsius}
             tables.append(_table(hours, loss, Specimen=f"{ratio} at {celsius}", **test))
     return Simulation(pd.concat(tables), "bazant-yu", steel, np.nan, strengths=True)

@@ -74,7 +74,7 @@ def row_of(name: str, calibration: "Calibration") -> Row:
         tested_hours=float(calibration.campaign.hours.max()),
         ratio=test.ratio,
         temperature_c=test.temperature_c,
-        law=calibration.fits[0].law.name,
+        law=calibration.fits[0].law.name if calibration.fits else None,
         loss_1000h=test.loss,
         low_1000h=test.low,
         high_1000h=test.high,

@@ -6,17 +6,19 @@ from itertools import islice
 
 import numpy as np
 
+from calib.calibration.comparison import fit_laws
 from calib.data.dataset import Dataset
 from calib.errors import InputError
 from calib.fitting.campaign import Campaign
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.model import choose_models
-from calib.fitting.noise import SCATTER, NoiseModel
 from calib.fitting.options import Options
+from calib.fitting.scales import BETWEEN_SPECIMENS
 from calib.forecast.draws import shown
-from calib.forecast.inference import Wild, without
+from calib.forecast.inference import free_curve
+from calib.forecast.outliers import Outlier, without
 from calib.forecast.own import own_curve
 from calib.forecast.regression import log_log
-from calib.forecast.weighing import fit_laws
 from calib.sampling.interval import Interval
 from calib.steel import Array
 
@@ -40,12 +42,13 @@ class Backtest:
     regression: float | None
 
 
-def backtest(dataset: Dataset, options: Options, wild: Sequence[Wild]) -> tuple[Backtest, ...]:
+def backtest(dataset: Dataset, options: Options, outliers: Sequence[Outlier]) -> tuple[Backtest, ...]:
     """Each specimen is fitted alone, as a laboratory would, so that each is a trial of its own."""
-    ends = {Wild(specimen.name, specimen.hours[-1]) for specimen in dataset.specimens}
-    dataset = without(dataset, [reading for reading in wild if reading in ends])  # a slip is nothing to aim at
-    fix = {name: value for name, value in options.fix.items() if name != SCATTER.name}
-    priors = {name: prior for name, prior in options.priors.items() if name != SCATTER.name}
+    ends = {Outlier(specimen.name, specimen.hours[-1]) for specimen in dataset.specimens}
+    dataset = without(dataset, [reading for reading in outliers if reading in ends])  # a slip is nothing to aim at
+    between = {scale.name for scale in BETWEEN_SPECIMENS}
+    fix = {name: value for name, value in options.fix.items() if name not in between}
+    priors = {name: prior for name, prior in options.priors.items() if name not in between}
     alone = replace(options, fix=fix, priors=priors, mcmc=False)
     rows = (_trial(replace(dataset, specimens=(specimen,)), alone) for specimen in dataset.specimens)
     return tuple(islice(filter(None, rows), MOST_SPECIMENS))
@@ -69,12 +72,14 @@ def _forecast(early: Dataset, options: Options, hours: Array) -> Array | None:
     campaign = Campaign(early)
     if campaign.loss.max() <= 0:
         return None
-    own = own_curve(early.specimens[0], options.seed)
     if not options.laws:
-        return own.draws(hours)
-    noise, clock = NoiseModel(campaign), campaign.clock(campaign.specimens[0], hours)
+        own = own_curve(early.specimens[0], options.seed)
+        return None if own.miss else own.draws(hours)
+    likelihood, free = Likelihood(campaign), free_curve(campaign, Options(seed=options.seed))
     try:
-        fits = fit_laws(choose_models(campaign, options)[0], noise, options, own.curve)
+        fits = fit_laws(choose_models(campaign, options)[0], likelihood, options, free).fits
     except InputError:
         return None
-    return np.vstack([shown(f, noise, campaign.curve(f.law, f.columns(), 0, hours), clock) for f in fits if f.accepted])
+    clock = likelihood.clock(campaign.specimens[0], hours)
+    draws = [shown(f, likelihood, campaign.curve(f.law, f.columns(), 0, hours), clock) for f in fits if f.accepted]
+    return np.vstack(draws) if draws else None

@@ -3,24 +3,24 @@
 from collections.abc import Iterator, Sequence
 
 from calib.calibration.backtest import Backtest
+from calib.calibration.comparison import Comparison
 from calib.data.dataset import COMPUTED, ORIGINS, Dataset
 from calib.fitting.campaign import Campaign
 from calib.fitting.fit import Fit
 from calib.fitting.notes import ANCHORED, CONFLICT
 from calib.fitting.options import Options
-from calib.fitting.residuals import is_systematic
+from calib.fitting.residuals import GROSS_MISFIT, SMOOTH_MISFIT, is_systematic
+from calib.fitting.scales import SCATTER, WANDER
 from calib.forecast.forecaster import Forecaster
-from calib.forecast.inference import Wild
+from calib.forecast.inference import FittedCurve, honoured
+from calib.forecast.outliers import Outlier
 from calib.forecast.service import Piece
 from calib.forecast.summary import Forecast
-from calib.forecast.unknowns import honoured
 from calib.grammar import in_hours, listed
 from calib.laws.temperature import Q_OVER_KB
 from calib.sampling.diagnostics import ENOUGH_ESS, GOOD_RHAT
 
 IMPLAUSIBLE_LOSS = 0.6
-GROSS_MISFIT = 0.10
-SMOOTH_MISFIT = 0.03  # enough, if the departures follow a curve
 
 
 def origin_caution(dataset: Dataset) -> list[str]:
@@ -30,6 +30,16 @@ def origin_caution(dataset: Dataset) -> list[str]:
         f"These data are {dataset.origin} ({ORIGINS[dataset.origin]}): "
         "the fit checks the code and is no evidence about steel."
     ]
+
+
+def failure_cautions(comparison: Comparison, free: FittedCurve, named: bool) -> Iterator[str]:
+    """Among all laws some are bound not to suit, which the result lists without a warning."""
+    if free.miss and not named:
+        yield f"The fit of the free curve failed from every start: it {free.miss}. The forecast rests on the laws."
+    if named:
+        yield from (f"{why} Its numbers are left out." for why in comparison.failed.values())
+    elif not comparison.fits:
+        yield "No law passes through these readings, so no parameters are given. The forecast rests on none of them."
 
 
 def convergence_cautions(fits: Sequence[Fit], named: bool) -> Iterator[str]:
@@ -45,10 +55,14 @@ def convergence_cautions(fits: Sequence[Fit], named: bool) -> Iterator[str]:
 
 
 def forecast_cautions(
-    forecaster: Forecaster, fits: Sequence[Fit], piece: Piece, forecasts: Sequence[Forecast]
+    forecaster: Forecaster, fits: Sequence[Fit], options: Options, piece: Piece, forecasts: Sequence[Forecast]
 ) -> list[str]:
     """Those that belong to one forecast's conditions."""
-    found = [*piece.cautions(fits[0].parameters[Q_OVER_KB.name]), *forecaster.cautions(piece)]
+    if fits:
+        q_status = fits[0].parameters[Q_OVER_KB.name].status
+    else:
+        q_status = "fixed" if Q_OVER_KB.name in options.fix else "prior" if piece.campaign.one_temperature else "fitted"
+    found = [*piece.cautions(q_status), *forecaster.cautions(piece)]
     if any(forecast.high >= IMPLAUSIBLE_LOSS for forecast in forecasts):
         found.append(
             f"The range passes a loss of {IMPLAUSIBLE_LOSS:.0%}, where it says only that these tests cannot tell. "
@@ -58,10 +72,13 @@ def forecast_cautions(
 
 
 def cautions(
-    fits: Sequence[Fit], campaign: Campaign, options: Options, wild: Sequence[Wild], backtests: Sequence[Backtest]
+    fits: Sequence[Fit],
+    campaign: Campaign,
+    options: Options,
+    outliers: Sequence[Outlier],
+    backtests: Sequence[Backtest],
 ) -> Iterator[str]:
     """``fits`` come best first."""
-    best = fits[0]
     yield from origin_caution(campaign.dataset)
     yield from campaign.dataset.warnings
     yield from convergence_cautions(fits, bool(options.laws))
@@ -75,17 +92,19 @@ def cautions(
         whose = "" if len(unknown) == len(campaign.specimens) else f" for {len(unknown)} of the specimens"
         yield f"No temperature is given{whose}, so 20 °C is assumed. If it was another, give --temperature."
     if campaign.single_value:
+        scatter, wander = (options.fix.get(scale.name, scale.typical) for scale in (SCATTER, WANDER))
         yield (
-            f"A single value shows no scatter, so it is assumed: {best.noise['scatter'].value:.0%} between specimens "
-            f"and {best.noise['wander'].value:.0%} over time (one standard deviation). The shape of the curve is "
+            f"A single value shows no scatter, so it is assumed: {scatter:.0%} between specimens "
+            f"and {wander:.0%} over time (one standard deviation). The shape of the curve is "
             "assumed too."
         )
     elif len(set(campaign.hours)) == 1:
         yield "All readings are at one time, so the shape of the curve is assumed, and not tested."
 
-    yield from _law_cautions(fits, campaign, options)
+    if fits:
+        yield from _law_cautions(fits, campaign, options)
     specimens = {specimen.name: specimen for specimen in campaign.specimens}
-    for name, hours in wild:
+    for name, hours in outliers:
         whose, place = f' of "{name}"' * (len(specimens) > 1), specimens[name].places.get(hours)
         fate = "It is kept" if options.laws else "The forecast leaves it out, and the laws keep it"
         yield (

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from calib.calibration.anchor import amplitude_through
 from calib.errors import InputError
 from calib.fitting.campaign import SAME_TEMPERATURE, Campaign
 from calib.fitting.options import Options
-from calib.forecast.anchor import amplitude_through
 from calib.forecast.forecaster import Forecaster
 from calib.forecast.service import STANDARD_RATIO, TEST_HOURS, Service, piece_of
 from calib.laws.builtin import BUILT_IN

@@ -13,7 +13,7 @@ import numpy as np
 from calib.calibration.result import Calibration
 from calib.fitting.campaign import temperatures
 from calib.fitting.effects import Effects
-from calib.fitting.noise import SCATTER
+from calib.fitting.scales import EXPONENT_SCATTER, SCATTER
 from calib.forecast.draws import as_read
 from calib.forecast.forecaster import Drawn
 from calib.forecast.service import SERVICE_LIFE, TEST_HOURS, Service, piece_of
@@ -92,17 +92,17 @@ def _continued(
     calibration: Calibration, drawn: Drawn, service: Service, factor: float, random: np.random.Generator
 ) -> tuple[Array, Array]:
     """Each draw's 100-year loss, and the readings of the present tests run ``factor`` times as long."""
-    campaign, noise, (law, values) = calibration.campaign, calibration.noise, drawn
+    campaign, likelihood, (law, values) = calibration.campaign, calibration.likelihood, drawn
     piece, century = piece_of(campaign, service), np.array([SERVICE_LIFE])
-    predicted, far = campaign.predict(law, values), campaign.clock(piece.specimen, century)
+    predicted, far = campaign.predict(law, values), likelihood.clock(piece.specimen, century)
     readings = []
     for index, specimen in enumerate(campaign.specimens[:_MOST_CONTINUED]):
         hours = specimen.hours[-1] * np.geomspace(1, factor, 4)[1:]
-        effects = noise.effects(np.r_[campaign.clock(specimen, hours), far], values, (index, predicted))
+        effects = likelihood.effects(np.r_[likelihood.clock(specimen, hours), far], values, (index, predicted))
         read, log_factors = _read(campaign.curve(law, values, index, hours), effects, random)
         readings.append(read)
     if campaign.of_supply:
-        log_factors = noise.effects(far, values).joint_draws(random)[1]
+        log_factors = likelihood.effects(far, values).joint_draws(random)[1]
     return as_read(law, values, piece, century)[:, 0] * np.exp(log_factors[:, -1]), np.hstack(readings)
 
 
@@ -117,9 +117,11 @@ def _new_specimen(
         there, here = (p.relaxation(*other, hours) for p in (piece, unstressed))
         loss = loss * there / np.maximum(here, 1e-9)
     if not campaign.of_supply:  # the law is one specimen's, and two specimens differ by √2 scatter
-        scatter = SCATTER.from_free(random.normal(*SCATTER.normal, (len(loss), 1)))
-        values = {**values, SCATTER.name: np.sqrt(2) * scatter}
-    return _read(loss, calibration.noise.effects(campaign.clock(piece.specimen, hours), values), random)[0]
+        for scale in (SCATTER, EXPONENT_SCATTER):
+            values = {**values, scale.name: np.sqrt(2) * scale.from_free(random.normal(*scale.normal, (len(loss), 1)))}
+    return _read(
+        loss, calibration.likelihood.effects(calibration.likelihood.clock(piece.specimen, hours), values), random
+    )[0]
 
 
 def _read(law: Array, effects: Effects, random: np.random.Generator) -> tuple[Array, Array]:

@@ -12,9 +12,10 @@ from calib.calibration.backtest import Backtest
 from calib.calibration.cautions import forecast_cautions
 from calib.calibration.request import held_cautions, request
 from calib.data.dataset import Dataset
+from calib.errors import InputError
 from calib.fitting.campaign import Campaign
 from calib.fitting.fit import Fit
-from calib.fitting.noise import NoiseModel
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.options import Options
 from calib.forecast.curve import FreeCurve
 from calib.forecast.forecaster import ByCurve, ByLaws, Forecaster
@@ -40,7 +41,8 @@ class Calibration:
     """Laws fitted to a dataset, the one to use first. ``reference`` is their temperature in kelvin.
 
     ``regression`` is the log-log trend line at the times of ``forecast``, ``characteristic`` the 1000 h loss
-    that 95 % of the supply stays within, and ``not_fitted`` what each other law would need.
+    that 95 % of the supply stays within, and ``not_fitted`` what each other law would need. A law that does not
+    pass through the readings is not among the ``fits``, which may even be empty: ``failed`` says why.
     """
 
     dataset: Dataset
@@ -56,8 +58,9 @@ class Calibration:
     not_fitted: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     versions: Mapping[str, str] = field(default_factory=dict)
-    curve: FreeCurve | None = None  # a result of format 1 has neither this nor the next
+    curve: FreeCurve | None = None  # none if it failed the check, or in a result of format 1
     code_values: Mapping[str, Any] = field(default_factory=dict)
+    failed: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "forecast", tuple(forecast.warned(self.warnings) for forecast in self.forecast))
@@ -86,8 +89,8 @@ class Calibration:
         return Campaign(self.dataset, self.reference)
 
     @cached_property
-    def noise(self) -> NoiseModel:
-        return NoiseModel(self.campaign)
+    def likelihood(self) -> Likelihood:
+        return Likelihood(self.campaign)
 
     @property
     def by_curve(self) -> bool:
@@ -96,7 +99,7 @@ class Calibration:
 
     @cached_property
     def forecaster(self) -> Forecaster:
-        return ByLaws(self.fits, self.noise) if self.options.laws or not self.curve else ByCurve(self.curve)
+        return ByLaws(self.fits, self.likelihood) if self.options.laws or not self.curve else ByCurve(self.curve)
 
     @overload
     def predict(self, time: str | float, **conditions: Any) -> Forecast: ...
@@ -150,4 +153,14 @@ class Calibration:
         return kept + self.cautions_for(piece_of(self.campaign, service), forecasts)
 
     def cautions_for(self, piece: Piece, forecasts: Sequence[Forecast] = ()) -> list[str]:
-        return forecast_cautions(self.forecaster, self.fits, piece, forecasts)
+        return forecast_cautions(self.forecaster, self.fits, self.options, piece, forecasts)
+
+
+def law_to_use(calibration: Calibration) -> CalibratedLaw:
+    """For work that cannot be done without a law."""
+    if not calibration.fits:
+        raise InputError(
+            f"{calibration.dataset.name}: no law passes through these readings, so there are no parameters.\n"
+            "Fit a part of the readings with --since or --until, or use the forecast, which needs no law."
+        )
+    return calibration.fits[0]

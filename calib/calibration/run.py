@@ -12,22 +12,24 @@ from threadpoolctl import ThreadpoolController
 
 from calib import units
 from calib.calibration.backtest import backtest
-from calib.calibration.cautions import cautions, forecast_cautions
+from calib.calibration.cautions import cautions, failure_cautions, forecast_cautions
 from calib.calibration.code_values import code_values
+from calib.calibration.comparison import Comparison, fit_laws
 from calib.calibration.result import CalibratedLaw, Calibration
 from calib.data.dataset import Dataset, combine
 from calib.data.readers.read import read
+from calib.errors import InputError
 from calib.fitting.campaign import Campaign
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.model import choose_models
-from calib.fitting.noise import NoiseModel
-from calib.fitting.options import DEFAULT_SEED, Options
+from calib.fitting.options import DEFAULT_SEED, Options, parameter_value
 from calib.forecast.draws import law_draws
 from calib.forecast.forecaster import ByCurve, ByLaws
-from calib.forecast.inference import free_curve
+from calib.forecast.inference import FittedCurve, free_curve
 from calib.forecast.regression import log_log
 from calib.forecast.service import HORIZONS, piece_of
 from calib.forecast.summary import summarise
-from calib.forecast.weighing import fit_laws
+from calib.grammar import in_hours
 from calib.laws.law import Law
 from calib.sampling.interval import Interval
 from calib.verdict.acceptance import characteristic
@@ -42,7 +44,7 @@ def fit(
     data: Any,
     law: str | Law | Sequence[str | Law] = (),
     *,
-    fix: Mapping[str, float] | None = None,
+    fix: Mapping[str, float | str] | None = None,
     priors: Mapping[str, tuple[float, float]] | None = None,
     since: str | None = None,
     until: str | None = None,
@@ -62,7 +64,7 @@ def fit(
     """
     options = Options(
         laws=(law,) if isinstance(law, str | Law) else tuple(law or ()),
-        fix=dict(fix or {}),
+        fix={name: parameter_value(name, value) for name, value in (fix or {}).items()},
         priors=dict(priors or {}),
         since=None if since is None else units.positive(since, "time", where="since").value,
         until=None if until is None else units.positive(until, "time", where="until").value,
@@ -84,21 +86,22 @@ def calibrate(dataset: Dataset, options: Options, progress: Progress | None = No
 def _calibrate(dataset: Dataset, options: Options, progress: Progress | None) -> Calibration:
     campaign, acceptance = Campaign(dataset), judge(dataset, options)
     models, not_fitted = choose_models(campaign, options)
-    noise, steps = NoiseModel(campaign), ["free curve", *(model.law.name for model in models), "back-test"]
+    likelihood, steps = Likelihood(campaign), ["free curve", *(model.law.name for model in models), "back-test"]
 
     def starting(step: str) -> None:
         if progress:
             progress(step, steps.index(step), len(steps))
 
     starting("free curve")
-    curve, wild = free_curve(dataset, campaign.reference, options)
-    fits = fit_laws(models, noise, options, curve, lambda model: starting(model.law.name))
-    for name in {model.law.name for model in models} - {fit.law.name for fit in fits}:
+    free = free_curve(campaign, options)
+    fits, failed = comparison = fit_laws(models, likelihood, options, free, lambda model: starting(model.law.name))
+    _check_for_an_answer(dataset, comparison, free, options)
+    for name in {model.law.name for model in models} - {fit.law.name for fit in fits} - set(failed):
         not_fitted[name] = "a test above its threshold"
     starting("back-test")
-    backtests = backtest(dataset, options, wild)
+    backtests = backtest(dataset, options, free.outliers)
 
-    forecaster = ByLaws(fits, noise) if options.laws else ByCurve(curve)
+    forecaster = ByLaws(fits, likelihood) if options.laws or free.miss else ByCurve(free.curve)
     piece, hours = piece_of(campaign), np.array(HORIZONS)
     draws = forecaster.draws(piece, hours)
     forecast = summarise(draws, piece, hours)
@@ -111,11 +114,11 @@ def _calibrate(dataset: Dataset, options: Options, progress: Progress | None) ->
             CalibratedLaw(
                 **vars(fit),
                 at_1000h=Interval.of(piece.relaxation(fit.law, fit.columns(), hours[:1])),
-                forecast=summarise(law_draws(fit, noise, piece, hours), piece, hours),
+                forecast=summarise(law_draws(fit, likelihood, piece, hours), piece, hours),
             )
             for fit in fits
         ),
-        curve=curve,
+        curve=None if free.miss else free.curve,
         forecast=forecast,
         shares=forecaster.shares(piece),
         code_values=code_values(forecaster, campaign, options),
@@ -124,13 +127,34 @@ def _calibrate(dataset: Dataset, options: Options, progress: Progress | None) ->
         acceptance=acceptance,
         characteristic=characteristic(draws[:, 0]) if len(dataset.specimens) > 1 else None,
         not_fitted=dict(sorted(not_fitted.items())),
+        failed=failed,
         warnings=(
             *(acceptance.reservations if acceptance else ()),
-            *cautions(fits, campaign, options, wild, backtests),
-            *forecast_cautions(forecaster, fits, piece, forecast),
+            *failure_cautions(comparison, free, bool(options.laws)),
+            *cautions(fits, campaign, options, free.outliers, backtests),
+            *forecast_cautions(forecaster, fits, options, piece, forecast),
         ),
         versions=_versions(),
     )
+
+
+def _check_for_an_answer(dataset: Dataset, comparison: Comparison, free: FittedCurve, options: Options) -> None:
+    """Refuse where nothing that a forecast could rest on passes through the readings."""
+    if comparison.fits:
+        return
+    if options.laws:
+        cures = [
+            f"Check the reading at {in_hours(slip.hours)}, which is far from the others." for slip in free.outliers
+        ]
+        if options.fix or options.priors:
+            cures.append("Widen or remove what was set.")
+        cures.append("Leave out --law to see which laws suit, or fit a part of the readings with --since or --until.")
+        raise InputError(f"{dataset.name}: {' '.join(comparison.failed.values())}\n{' '.join(cures)}")
+    if free.miss:
+        raise InputError(
+            f"{dataset.name}: no law suits these readings, and even the free curve {free.miss}.\n"
+            "Check that the loss grows with time, and each specimen's stress and temperature."
+        )
 
 
 @cache

@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from calib.calibration.backtest import Backtest
+from calib.calibration.recheck import rechecked
 from calib.calibration.result import CalibratedLaw, Calibration
 from calib.data.dataset import Dataset
 from calib.data.store import parquet
@@ -29,10 +30,12 @@ from calib.sampling.interval import Interval
 from calib.units import ZERO_CELSIUS, celsius
 from calib.verdict.acceptance import Acceptance
 
-FORMAT = 2  # which adds the free curve
+FORMAT = 3  # 2 added the free curve; 3 its heat factor, and specimens' own rates and exponents
+_FIRST_CHECKED = 3  # the format from which a fit was checked against its readings when it was made
 FORECAST_FORMAT = 1
 RESULT, DRAWS, CURVE, READINGS = "result.json", "draws.parquet", "curve.parquet", "readings.parquet"
 STORED = (RESULT, DRAWS, CURVE, READINGS)
+_OF_CURVE = ("strength", "stress", "temperatures", "knee")
 
 
 def stored_files(calibration: Calibration) -> dict[str, bytes]:
@@ -94,6 +97,8 @@ def _document(calibration: Calibration) -> dict[str, Any]:
             for fit in calibration.fits
         ],
         "not_fitted": dict(calibration.not_fitted),
+        "failed": dict(calibration.failed),
+        "reference_temperature_c": celsius(calibration.reference),
         "forecast": [asdict(forecast) for forecast in calibration.forecast],
         "forecast_by": _forecast_by(calibration),
         "code_values": dict(calibration.code_values),
@@ -111,14 +116,15 @@ def _document(calibration: Calibration) -> dict[str, Any]:
 def _draws_table(calibration: Calibration) -> bytes:
     """A row a draw, and a column a parameter; a law leaves the others' parameters empty."""
     tables = [pa.table({"law": [fit.law.name] * len(fit.draws["noise"]), **fit.draws}) for fit in calibration.fits]
-    return _bytes(pa.concat_tables(tables, promote_options="default"), "calib_draws", calibration.dataset, {})
+    table = pa.concat_tables([pa.table({"law": pa.array([], pa.string())}), *tables], promote_options="default")
+    return _bytes(table, "calib_draws", calibration.dataset, {})
 
 
 def _curve_table(curve: FreeCurve, dataset: Dataset) -> bytes:
     """A row a draw. The draws are made in single precision, so nothing is lost."""
     rates = {f"log_rate_{index}": column for index, column in enumerate(curve.log_rate.T)}
     table = pa.table({name: np.ravel(column).astype(np.float32) for name, column in {**curve.values, **rates}.items()})
-    facts = {"knots": curve.knots.tolist(), "strength": curve.strength, "stress": curve.stress}
+    facts = {"knots": curve.knots.tolist(), **{name: getattr(curve, name) for name in _OF_CURVE}}
     return _bytes(table, "calib_curve", dataset, facts)
 
 
@@ -142,7 +148,8 @@ def load(folder: str | PathLike[str]) -> Calibration:
         for name in (DRAWS, READINGS, *[CURVE] * (CURVE in document["files"])):
             if hashlib.sha256((folder / name).read_bytes()).hexdigest() != document["files"][name]:
                 raise InputError(f"{folder / name}: this is not the file that was saved with {RESULT}.\nFit again.")
-        return _calibration(document, folder)
+        calibration = _calibration(document, folder)
+        return calibration if document["format"] >= _FIRST_CHECKED else rechecked(calibration)
     except OSError as error:
         raise InputError(
             f"{error.filename}: cannot read it ({error.strerror}).\nGive the whole folder that calib fit --out wrote."
@@ -158,7 +165,7 @@ def _calibration(document: dict[str, Any], folder: Path) -> Calibration:
     return Calibration(
         dataset=parquet.from_file(folder / READINGS),
         options=Options.from_document(document["options"]),
-        reference=document["fits"][0]["reference_temperature_c"] + ZERO_CELSIUS,
+        reference=(document["fits"] or [document])[0]["reference_temperature_c"] + ZERO_CELSIUS,
         fits=tuple(_fit(entry, table, folder) for entry in document["fits"]),
         forecast=tuple(Forecast(**entry) for entry in document["forecast"]),
         shares=Shares(**document["shares"]),
@@ -171,6 +178,7 @@ def _calibration(document: dict[str, Any], folder: Path) -> Calibration:
         versions=document["versions"],
         curve=_curve(folder / CURVE) if CURVE in document["files"] else None,
         code_values=document.get("code_values", {}),
+        failed=document.get("failed", {}),
     )
 
 
@@ -179,7 +187,9 @@ def _curve(path: Path) -> FreeCurve:
     facts = json.loads(table.schema.metadata[b"calib_curve"])
     columns = {name: table[name].to_numpy().astype(float)[:, None] for name in table.column_names}
     log_rate = np.hstack([columns.pop(f"log_rate_{index}") for index in range(len(facts["knots"]))])
-    return FreeCurve(np.array(facts["knots"]), log_rate, columns, facts["strength"], facts["stress"])
+    return FreeCurve(
+        np.array(facts["knots"]), log_rate, columns, **{name: facts[name] for name in _OF_CURVE if name in facts}
+    )
 
 
 def _fit(entry: dict[str, Any], table: pa.Table, folder: Path) -> CalibratedLaw:

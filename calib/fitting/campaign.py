@@ -49,14 +49,6 @@ def mean_temperature(specimen: Specimen) -> float:
     return float(np.average(seen, weights=np.diff(history.hours[: len(seen)], append=specimen.hours[-1])))
 
 
-def reduced(specimen: Specimen, hours: Array, reference: float, q_over_kb: ArrayLike) -> Array:
-    """Times of a specimen's test as hours at the ``reference`` temperature."""
-    history = specimen.history
-    if history is not None and history.temperature is not None:
-        return reduced_time(history, hours, reference, q_over_kb)
-    return hours * acceleration(specimen.temperature or ROOM, reference, q_over_kb)
-
-
 class Campaign:
     """All readings end to end. ``loss`` is relaxation alone, without the drop from a change of strain."""
 
@@ -81,6 +73,7 @@ class Campaign:
         self.feels_temperature = bool(np.any(seen != self.reference))
 
         self._scaled = [in_stresses(specimen) for specimen in self.specimens]
+        self.stresses = np.array([stress for _, stress in self._scaled])
         self.temperature = np.repeat(means, counts)
         self.conditions = Conditions(
             self.hours,
@@ -90,6 +83,7 @@ class Campaign:
                 counts,
             ),
             strain=np.repeat([steel.strain_at(stress) for steel, stress in self._scaled], counts),
+            temperature=self.temperature,
         )
 
     @property
@@ -116,7 +110,7 @@ class Campaign:
     def levels(self, contrast: str) -> int:
         """How many stresses or temperatures the specimens were tested at, counting close ones as one."""
         if contrast == "stress":
-            values, gap = np.log([stress for _, stress in self._scaled]), np.log(SAME_STRESS)
+            values, gap = np.log(self.stresses), np.log(SAME_STRESS)
         else:
             values, gap = self.temperature, SAME_TEMPERATURE
         return 1 + int(np.sum(np.diff(np.unique(values)) > gap))
@@ -157,13 +151,23 @@ class Campaign:
         return np.atleast_2d(law.evaluate(self.conditions_at(first, hours), values))
 
     def conditions_at(self, reading: int | list[int], hours: Array) -> Conditions:
-        """The stress of a reading, at other times."""
+        """The stress and temperature of a reading, at other times."""
         test = self.conditions
-        return Conditions(hours, *(np.asarray(x)[reading] for x in (test.over_fpu, test.over_fpy, test.strain)))
+        columns = test.over_fpu, test.over_fpy, test.strain, test.temperature
+        return Conditions(hours, *(np.asarray(column)[reading] for column in columns))
 
-    def clock(self, specimen: Specimen, hours: Array) -> Array:
-        """Where times fall on the axis of the wander: the logarithm of reduced time, at the cited Q."""
-        return np.log(np.maximum(reduced(specimen, hours, self.reference, Q_OVER_KB.typical), 1e-12))
+    def clock(self, specimen: Specimen, hours: Array, q_over_kb: ArrayLike) -> Array:
+        """The logarithm of the reduced time, at times of a specimen's test."""
+        history = specimen.history
+        if history is not None and history.temperature is not None:
+            reduced = reduced_time(history, hours, self.reference, q_over_kb)
+        else:
+            reduced = hours * acceleration(specimen.temperature or ROOM, self.reference, q_over_kb)
+        return np.log(np.maximum(reduced, 1e-12))
+
+    def split(self, readings: Array) -> list[Array]:
+        """One value a reading, as an array for each specimen."""
+        return [readings[rows] for rows in self.slices]
 
 
 def _with_temperature(specimen: Specimen) -> Specimen:

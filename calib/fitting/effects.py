@@ -23,16 +23,16 @@ class Effects(NamedTuple):
 
     mean: Array  # (draws, 1 + times)
     gain: Array  # (draws, 1 + times, readings)
-    reading_sd: Array  # (draws, 1), as are the next two
-    scatter: Array
-    wander: Array
+    reading_sd: Array  # (draws, 1)
+    own: Array  # (draws, times, effects): what one standard deviation of each of a specimen's own effects adds
+    wander: Array  # (draws, 1)
     clock: Array
 
     @property
     def variance(self) -> Array:
         """Of the log factor at each time."""
         explained = np.einsum("dtn,dtn->dt", self.gain[:, 1:], self.gain[:, 1:])
-        return np.maximum(self.scatter**2 + self.wander**2 - explained, 0)
+        return np.maximum((self.own**2).sum(axis=2) + self.wander**2 - explained, 0)
 
     def marginal_draws(self, deviates: Array) -> tuple[Array, Array]:
         """The zero error and the log factors, from two deviates a draw that all times share."""
@@ -46,9 +46,8 @@ class Effects(NamedTuple):
         """The zero error and the log factors, as one path through all the times for each draw."""
         covariance = -self.gain @ self.gain.transpose(0, 2, 1)
         covariance[:, :1, 0] += self.reading_sd**2
-        covariance[:, 1:, 1:] += self.scatter[..., None] ** 2 + self.wander[..., None] ** 2 * correlation(
-            self.clock, self.clock
-        )
+        covariance[:, 1:, 1:] += self.own @ self.own.transpose(0, 2, 1)
+        covariance[:, 1:, 1:] += self.wander[..., None] ** 2 * correlation(self.clock, self.clock)
         spread, axes = np.linalg.eigh(covariance)
         steps = np.sqrt(np.maximum(spread, 0)) * random.standard_normal(spread.shape)
         path = self.mean + np.einsum("dij,dj->di", axes, steps)

@@ -1,6 +1,7 @@
 """One fitted law, as plain records. Losses are fractions; intervals hold 95 %."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,10 +9,15 @@ from calib.laws.law import Law
 from calib.sampling.diagnostics import Sampler
 from calib.steel import Array
 
+DECISIVE = math.log(100)  # Jeffreys' word for odds of a hundred to one
+
 
 @dataclass(frozen=True)
 class Estimate:
-    """One parameter. Where it is not ``fitted``, the ``note`` says what was assumed and which test is missing."""
+    """One parameter. Where it is not ``fitted``, the ``note`` says what was assumed and which test is missing.
+
+    Least squares either fitted it, to ``least_squares`` with its ``stderr``, or ``held`` it at that value.
+    """
 
     status: Literal["fitted", "fixed", "prior"]
     value: float
@@ -20,6 +26,7 @@ class Estimate:
     least_squares: float | None = None
     stderr: float | None = None
     note: str = ""
+    held: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,3 +53,9 @@ class Fit:
     def columns(self, every: int = 1) -> dict[str, Array]:
         """The draws as columns, to broadcast against a row of times."""
         return {name: draws[::every, None] for name, draws in self.draws.items()}
+
+
+def plausible(fits: Sequence[Fit]) -> list[Fit]:
+    """Those that no other explains the readings decisively better than."""
+    best = max(fit.score for fit in fits)
+    return [fit for fit in fits if best - fit.score <= DECISIVE]

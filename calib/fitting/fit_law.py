@@ -1,7 +1,7 @@
 """Fitting one law to a campaign: least squares, sampling, and the status of each parameter."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,20 +9,23 @@ from scipy.special import expit
 
 from calib.fitting import notes
 from calib.fitting.campaign import Campaign
-from calib.fitting.determination import determined, narrowed
 from calib.fitting.fit import Estimate, Fit
+from calib.fitting.identifiability import determined, narrowed
 from calib.fitting.instrument import DELAY, DRIFT, FAULTS, LATE_ODDS, MOST_LATE
 from calib.fitting.least_squares import Solution, least_squares, starting_values
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.model import Model, all_parameters
-from calib.fitting.noise import SCALES, NoiseModel
 from calib.fitting.options import Options
 from calib.fitting.posterior import Posterior
 from calib.fitting.residuals import misfit
+from calib.fitting.scales import DISCREPANCY, NOISE, SCALES
 from calib.laws.law import Z95, Parameter
 from calib.sampling.chain import DRAWS, approximate, run_chain, thin
 from calib.sampling.diagnostics import Sampler
 from calib.sampling.interval import Interval
 from calib.steel import Array
+
+_GENEROUS = {DISCREPANCY.name: 0.05, NOISE.name: 1e-3}
 
 
 @dataclass(frozen=True)
@@ -34,16 +37,24 @@ class _Sample:
     sampler: Sampler | None
 
 
-def posterior_of(model: Model, noise: NoiseModel) -> Posterior | None:
-    """The posterior, starting from least squares. None if the law cannot show any loss here."""
-    start = starting_values(model, noise.campaign)
-    if start is None:
-        return None
-    solved = least_squares(model, noise.campaign, start, [p for p in model.steel_parameters if p.cited is None])
+def posteriors_of(model: Model, likelihood: Likelihood) -> Iterator[Posterior]:
+    """The posterior from one start after another. There is none if the law cannot show any loss here.
+
+    The first start is least squares. The second is the peak under generous scales, where level outweighs shape.
+    """
+    campaign = likelihood.campaign
+    trial = starting_values(model, campaign)
+    if trial is None:
+        return
+    solved = least_squares(model, campaign, trial, [p for p in model.steel_parameters if p.cited is None])
     # Least squares can run off to a bound, where the priors would leave the sampler no gradient to follow.
-    if all(_plausible(p, solved[p.name].value) for p in model.free if p.name in solved):
-        start |= {name: solution.value for name, solution in solved.items()}
-    return Posterior(model, noise, start)
+    usable = all(_plausible(p, solved[p.name].value) for p in model.free if p.name in solved)
+    yield Posterior(model, likelihood, trial | {name: found.value for name, found in solved.items() if usable})
+
+    if model.steel_parameters:
+        scales = {p.name: _GENEROUS.get(p.name, p.typical) for p in model.nuisances}
+        steady = Posterior(replace(model, free=model.steel_parameters, fixed=model.fixed | scales), likelihood, trial)
+        yield Posterior(model, likelihood, scales | steady.at_peak())
 
 
 def _plausible(parameter: Parameter, value: float, sds: float = 5.0) -> bool:
@@ -62,12 +73,12 @@ def fit_law(posterior: Posterior, options: Options, brief: bool = False) -> Fit:
     return _fit(model, posterior.campaign, options, sample, remarks)
 
 
-def fit_anchored(model: Model, noise: NoiseModel, options: Options, steel: Mapping[str, Array]) -> Fit:
+def fit_anchored(model: Model, likelihood: Likelihood, options: Options, steel: Mapping[str, Array]) -> Fit:
     """A law whose parameters are given as draws. What is left to sample is how the readings depart from it."""
-    campaign, amplitude = noise.campaign, model.law.parameters[0]
+    campaign, amplitude = likelihood.campaign, model.law.parameters[0]
     scales = tuple(p for p in model.free if p in model.nuisances and p not in FAULTS)
     medians = {name: float(np.median(draws)) for name, draws in steel.items()}
-    about = Posterior(replace(model, free=scales, fixed=model.fixed | medians), noise, {})
+    about = Posterior(replace(model, free=scales, fixed=model.fixed | medians), likelihood, {})
     sample = _sample(about, _random(model, options), options.mcmc, brief=not options.laws)
     varied = [p for p in model.steel_parameters if p.contrast and campaign.levels(p.contrast) > 1]
     fitted = sample.fitted | {amplitude.name} | {p.name for p in varied if narrowed(p, steel[p.name])}
@@ -86,7 +97,7 @@ def _late_zero(posterior: Posterior) -> tuple[Posterior, float] | None:
     if DRIFT not in model.free or model.law.set_shape or specimen.history is not None:
         return None
     start = posterior.at_peak() | {DELAY.name: float(np.exp(DELAY.normal[0]))}
-    late = Posterior(replace(model, free=(*model.free, DELAY)), posterior.noise, start)
+    late = Posterior(replace(model, free=(*model.free, DELAY)), posterior.likelihood, start)
     log_factor, peak = late.peak.log_evidence - posterior.peak.log_evidence, late.at_peak()
     allowed = all(_plausible(p, peak[p.name], Z95) for p in (*model.steel_parameters, DELAY))
     if not allowed or log_factor < 0:
@@ -120,9 +131,9 @@ def _mixed(prompt: _Sample, late: _Sample, share: float, random: np.random.Gener
 
 def _fit(model: Model, campaign: Campaign, options: Options, sample: _Sample, remarks: Mapping[str, str]) -> Fit:
     medians = sample.medians
-    plain = _plain_fit(model, campaign, sample.fitted, medians)
-    unbound = _plain_fit(model, campaign, sample.fitted | set(options.priors), medians) if options.priors else {}
-    given, asked = model.law.expand_class(options.fix), {p.name: p for p in model.free}
+    plain, held = _plain_fit(model, campaign, sample.fitted, sample)
+    unbound = _plain_fit(model, campaign, sample.fitted | set(options.priors), sample)[0] if options.priors else {}
+    given, asked = model.law.expand_class(options.fix), {p.name: p for p in (*model.free, *model.idle, DELAY)}
 
     estimates = {}
     for parameter in _listed(model, sample.draws):
@@ -133,27 +144,37 @@ def _fit(model: Model, campaign: Campaign, options: Options, sample: _Sample, re
         elif name in sample.fitted:
             estimate = Estimate("fitted", *interval, note=remarks.get(name, ""))
         else:
-            note = notes.undetermined(parameter, campaign, own_prior=name in options.priors)
+            note = notes.undetermined(asked[name], interval, campaign, own_prior=name in options.priors)
             estimate = Estimate("prior", *interval, note=note)
-        if name in options.priors and name in asked and (conflict := notes.conflict(asked[name], unbound.get(name))):
+        if name in options.priors and (conflict := notes.conflict(asked[name], unbound.get(name))):
             estimate = replace(estimate, note=conflict)
         if name in plain:
             estimate = replace(estimate, least_squares=plain[name].value, stderr=plain[name].stderr)
-        estimates[name] = estimate
+        estimates[name] = replace(estimate, held=held.get(name))
     estimates = notes.with_amplitude_note(model, estimates)
     noise = {p.name: estimates.pop(p.name) for p in (*SCALES, *FAULTS) if p.name in estimates}
     departure = misfit(campaign.predict(model.law, medians)[0], campaign)
     return Fit(model.law, estimates, noise, sample.draws, sample.sampler, sample.score, departure)
 
 
-def _plain_fit(model: Model, campaign: Campaign, fitted: set[str], medians: dict[str, float]) -> dict[str, Solution]:
-    """Least squares as anyone can repeat it: what the data do not determine stays at its cited value."""
+def _plain_fit(
+    model: Model, campaign: Campaign, fitted: set[str], sample: _Sample
+) -> tuple[dict[str, Solution], dict[str, float]]:
+    """Least squares as anyone can repeat it, and the values at which it held what the data do not determine.
+
+    That is the cited value, or the median where the data speak against it.
+    """
     curve = len(np.unique(campaign.hours)) > 1
     amplitude = model.law.parameters[0].name
     vary = [
         p for p in model.steel_parameters if p.name in fitted or (p.cited is None and (curve or p.name == amplitude))
     ]
-    start = {p.name: medians[p.name] if p in vary else p.typical for p in model.steel_parameters}
+    held = {}
+    for p in (p for p in model.steel_parameters if p not in vary):
+        found = Interval.of(sample.draws[p.name])
+        held[p.name] = float(f"{p.typical if found.low <= p.typical <= found.high else found.value:.3g}")
+    start = {p.name: sample.medians[p.name] for p in vary} | held
     if campaign.predict(model.law, model.held | start).max() <= 0:
-        return {}
-    return least_squares(model, campaign, start, vary)
+        return {}, {}
+    solved = least_squares(model, campaign, start, vary)
+    return solved, held if solved else {}

@@ -46,6 +46,13 @@ def starting_values(model: Model, campaign: Campaign) -> dict[str, float] | None
     return {name: float(column[best, 0]) for name, column in trials.items()}
 
 
+def best_least_squares(model: Model, campaign: Campaign) -> dict[str, float] | None:
+    """With every parameter of the steel free."""
+    start = starting_values(model, campaign)
+    solved = least_squares(model, campaign, start, model.steel_parameters) if start else {}
+    return {name: solution.value for name, solution in solved.items()} or start
+
+
 def least_squares(
     model: Model, campaign: Campaign, start: Mapping[str, float], vary: Sequence[Parameter]
 ) -> dict[str, Solution]:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from calib.errors import InputError, suggestion
 from calib.fitting.campaign import Campaign
 from calib.fitting.instrument import DRIFT, FAULTS
-from calib.fitting.noise import SCALES, SCATTER
 from calib.fitting.options import Options
+from calib.fitting.scales import BETWEEN_SPECIMENS, SCALES, WANDER, implied_scales
 from calib.laws.law import Law, Parameter
 from calib.laws.registry import LAWS, find_law
 from calib.laws.temperature import Q_OVER_KB
@@ -91,21 +91,23 @@ def _check_names(laws: list[Law], options: Options) -> None:
 
 def _model(law: Law, campaign: Campaign, options: Options) -> Model:
     given = law.expand_class(options.fix)
-    free, idle, fixed = [], [], {}
+    free, idle, fixed, implied = [], [], {}, implied_scales(campaign, given)
     for parameter in all_parameters(law):
         name = parameter.name
+        is_between = parameter in BETWEEN_SPECIMENS
+        if is_between and not campaign.of_supply and (given.get(name) or name in options.priors):
+            raise InputError(
+                f"{campaign.dataset.name}: the curve of one specimen is fitted and forecast as its own, with no "
+                f"scatter between specimens.\nLeave {name} out, or add a second specimen."
+            )
         if name in options.priors:
             parameter = replace(parameter, prior=options.priors[name])
-        if name == SCATTER.name and not campaign.of_supply:
-            if given.get(name) or name in options.priors:
-                raise InputError(
-                    f"{campaign.dataset.name}: the curve of one specimen is fitted and forecast as its own, with no "
-                    "scatter between specimens.\nLeave scatter out, or add a second specimen."
-                )
-            fixed[name] = 0.0
-        elif name in given:
+            _check_share(parameter, options.priors[name][1], "cannot reach")
+        if name in given:
             fixed[name] = _checked(parameter, given[name])
-        elif parameter.prior is None or (parameter in SCALES and campaign.single_value):
+        elif name in implied and name not in options.priors:
+            fixed[name] = implied[name]
+        elif parameter.prior is None:
             fixed[name] = parameter.typical
         elif name == Q_OVER_KB.name and campaign.one_temperature:
             idle.append(parameter)
@@ -131,11 +133,20 @@ def check_rising(law: Law, values: Mapping[str, ArrayLike], campaign: Campaign) 
 
 def _checked(parameter: Parameter, value: float) -> float:
     low, high = parameter.bounds
-    may_be_zero = parameter.name in ("scatter", "wander", Q_OVER_KB.name)
+    may_be_zero = parameter in (*BETWEEN_SPECIMENS, WANDER, Q_OVER_KB)
     if not (low < value < high or (may_be_zero and value == 0)):
         span = f"above {low:g}" if math.isinf(high) else f"between {low:g} and {high:g}"
         raise InputError(f"{parameter.name} cannot be fixed at {value:g}.\nIt must be {span}.")
+    _check_share(parameter, value, "cannot be fixed at")
     return float(value)
+
+
+def _check_share(parameter: Parameter, value: float, cannot: str) -> None:
+    if parameter.is_share and value >= 1:
+        raise InputError(
+            f"{parameter.name} {cannot} {value:g}, which is {100 * value:g} %: it is a share.\n"
+            f"If you mean {value:g} %, write {value:g}% or {value / 100:g}."
+        )
 
 
 def _lack(model: Model, campaign: Campaign) -> str | None:

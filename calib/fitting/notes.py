@@ -9,15 +9,17 @@ from calib.fitting.fit import Estimate
 from calib.fitting.least_squares import Solution
 from calib.fitting.model import Model
 from calib.laws.law import Parameter
+from calib.sampling.interval import Interval
 
 ANCHORED = "anchored on the steel at 1000 h"
 CONFLICT = "its prior conflicts with the data"
 LATE_ZERO = "its range allows for a zero that was read late, since the curve is steeper at first than the law"
 _FAR = 3.0  # standard errors
+_MOVED = 0.5  # standard deviations of a prior, for an end of its range
 
 
-def undetermined(parameter: Parameter, campaign: Campaign, own_prior: bool) -> str:
-    start = "not determined by these data, so it carries its prior"
+def undetermined(parameter: Parameter, found: Interval, campaign: Campaign, own_prior: bool) -> str:
+    start = _against_prior(parameter, found)
     levels = campaign.levels(parameter.contrast) if parameter.contrast else 0
     if levels > 1:
         return (
@@ -27,6 +29,24 @@ def undetermined(parameter: Parameter, campaign: Campaign, own_prior: bool) -> s
     if own_prior and not parameter.contrast:
         return f"the data cannot halve the prior that was given; that would need {parameter.shown_by}"
     return f"{start}; it needs {parameter.shown_by}"
+
+
+def _against_prior(parameter: Parameter, found: Interval) -> str:
+    """What the data did to a range that they do not determine."""
+    assert parameter.prior
+    with np.errstate(divide="ignore"):
+        moves = (parameter.to_free([found.low, found.high]) - parameter.to_free(parameter.prior)) / parameter.normal[1]
+    low, high = np.sign(moves) * (np.abs(moves) > _MOVED)
+    prior = f"its prior of {parameter.prior[0]:g} to {parameter.prior[1]:g}"
+    if not (low or high):
+        return "not determined by these data, so it carries its prior"
+    if low > 0 and high < 0:
+        return f"not determined by these data, which narrow {prior}, but too little"
+    if (low, high) in ((0, -1), (1, 0)):
+        side, other = ("above", "lower") if high else ("below", "upper")
+        return f"not determined by these data, which bound it from {side} only: the {other} end comes from {prior}"
+    way = "up" if moves.sum() > 0 else "down"
+    return f"not determined by these data, which move it {way} from {prior} without halving that range"
 
 
 def conflict(parameter: Parameter, plain: Solution | None) -> str:
@@ -50,7 +70,7 @@ def with_amplitude_note(model: Model, estimates: dict[str, Estimate]) -> dict[st
     if not assumed or found.status == "fixed" or CONFLICT in found.note:
         return estimates
     if found.status == "prior":
-        note = f"not determined by these data, which cannot tell it from {assumed}; it carries the priors"
+        note = f"not determined by these data, which cannot tell it from {assumed}; its range depends on the priors"
     else:
         note = "; ".join(filter(None, [found.note, f"given the prior of {assumed}, which widens its interval"]))
     return estimates | {amplitude.name: replace(found, note=note)}

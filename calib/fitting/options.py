@@ -2,10 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from calib.errors import InputError
+from calib.grammar import quoted
 from calib.laws.law import Law
+from calib.laws.registry import LAWS
+from calib.laws.temperature import Q_OVER_KB
 
 DEFAULT_SEED = 1
 
@@ -61,3 +65,18 @@ class Options:
             "limits": tuple(map(tuple, document.get("limits", ()))),
         }
         return cls(**{**document, **tuples})
+
+
+def parameter_value(name: str, given: object) -> float:
+    """A number, or a percentage such as ``"1.9%"``, in the unit of the parameter of that name."""
+    text = str(given).strip()
+    units = {p.unit for law in LAWS.values() for p in (*law.parameters, Q_OVER_KB) if p.name == name} - {""}
+    is_percent = text.endswith("%") and units <= {"%"}
+    try:
+        number = Decimal(text.removesuffix("%") if is_percent else text)
+        return float(number / 100 if is_percent and not units else number)
+    except (InvalidOperation, ValueError):
+        raise InputError(
+            f"The value {quoted(text)} of {name} cannot be read.\n"
+            "Write a plain number, such as 2, or for a share a percentage, such as 1.9%."
+        ) from None

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.model import Model
-from calib.fitting.noise import SCALES, NoiseModel
+from calib.fitting.scales import SCALES
 from calib.laws.temperature import Q_OVER_KB, acceleration
 from calib.sampling.warmup import Peak, find_peak
 from calib.steel import Array
@@ -21,8 +22,8 @@ class Posterior:
     tie to the other parameters, and being a shear, leaves the density as it is.
     """
 
-    def __init__(self, model: Model, noise: NoiseModel, start: Mapping[str, float]) -> None:
-        self.model, self.noise, self.campaign = model, noise, noise.campaign
+    def __init__(self, model: Model, likelihood: Likelihood, start: Mapping[str, float]) -> None:
+        self.model, self.likelihood, self.campaign = model, likelihood, likelihood.campaign
         self._held = model.held
         self.prior_mean, self.prior_sd = np.transpose([parameter.normal for parameter in model.free])
         self._is_scale = np.array([p in model.nuisances for p in model.free], dtype=float)
@@ -49,8 +50,8 @@ class Posterior:
     def __call__(self, points: Array) -> Array:
         """The log density of each point; never NaN, which would stop emcee."""
         with np.errstate(all="ignore"):
-            free, values = self._unshear(points)
-            density = self._log_likelihood(values) - (((free - self.prior_mean) / self.prior_sd) ** 2).sum(axis=1) / 2
+            free = self.to_free(points)
+            density = self._log_likelihood(free) - (((free - self.prior_mean) / self.prior_sd) ** 2).sum(axis=1) / 2
         return np.where(np.isfinite(density), density, -np.inf)
 
     def score(self, free: Array) -> float:
@@ -59,7 +60,7 @@ class Posterior:
         Unlike a Bayes factor it leaves out the law's own priors, whose width says nothing about fit.
         """
         surprise = ((free - self.prior_mean) / self.prior_sd) ** 2 @ self._is_scale / 2
-        return float(np.mean(self._log_likelihood(self.values(free)) - surprise))
+        return float(np.mean(self._log_likelihood(free) - surprise))
 
     @cached_property
     def peak(self) -> Peak:
@@ -79,19 +80,14 @@ class Posterior:
         return self._held | {p.name: p.from_free(free[:, i : i + 1]) for i, p in enumerate(self.model.free)}
 
     def to_free(self, points: Array) -> Array:
-        return self._unshear(points)[0]
+        free = points.copy()
+        free[:, :1] -= self._shift(self.values(points))
+        return free
 
     def to_points(self, free: Array) -> Array:
         points = free.copy()
         points[:, :1] += self._shift(self.values(free))
         return points
-
-    def _unshear(self, points: Array) -> tuple[Array, dict[str, ArrayLike]]:
-        free, values = points.copy(), self.values(points)
-        free[:, :1] -= self._shift(values)
-        first = self.model.free[0]
-        values[first.name] = first.from_free(free[:, :1])
-        return free, values
 
     def _shift(self, values: Mapping[str, ArrayLike]) -> Array | float:
         """Minus the logarithm of the amplitude that keeps the loss in the middle of the data as it is at the start."""
@@ -109,11 +105,17 @@ class Posterior:
             middle = replace(middle, hours=middle.hours * speed)
         return np.maximum(law.evaluate(middle, {**values, law.parameters[0].name: amplitude}), self._least)
 
-    def _log_likelihood(self, values: Mapping[str, ArrayLike]) -> Array:
-        if self._only_scales:
-            return self.noise.log_likelihood(self._fixed_residual, values)
-        return self.noise.log_likelihood(self.noise.residual(self.campaign.predict(self.model.law, values)), values)
+    def _log_likelihood(self, free: Array) -> Array:
+        """In slices that stay in the processor's cache."""
+        likelihood, step, parts = self.likelihood, self.likelihood.at_once, []
+        for values in (self.values(free[first : first + step]) for first in range(0, len(free), step)):
+            if self._only_scales:
+                residual = self._fixed_residual
+            else:
+                residual = likelihood.residual(self.campaign.predict(self.model.law, values))
+            parts.append(likelihood.log_likelihood(residual, values))
+        return np.concatenate(parts)
 
     @cached_property
     def _fixed_residual(self) -> Array:
-        return self.noise.residual(self.campaign.predict(self.model.law, self._held))
+        return self.likelihood.residual(self.campaign.predict(self.model.law, self._held))

@@ -5,6 +5,9 @@ import numpy as np
 from calib.fitting.campaign import Campaign
 from calib.steel import Array
 
+GROSS_MISFIT = 0.10
+SMOOTH_MISFIT = 0.03  # enough to speak of, if the departures follow a curve
+
 
 def departures(predicted: Array, campaign: Campaign) -> list[Array]:
     """Each specimen's residuals once the curve is scaled to it, which leaves the error of shape."""

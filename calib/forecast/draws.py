@@ -9,7 +9,7 @@ import numpy as np
 from calib.fitting.effects import Effects
 from calib.fitting.fit import Fit
 from calib.fitting.instrument import delay_in, drifted
-from calib.fitting.noise import NoiseModel
+from calib.fitting.likelihood import Likelihood
 from calib.forecast.service import Piece
 from calib.laws.law import Law
 from calib.steel import Array
@@ -17,23 +17,23 @@ from calib.steel import Array
 _AT_ONCE = 32  # times, to bound memory
 
 
-def effects_of(fit: Fit, noise: NoiseModel, clock: Array, every: int = 1) -> Effects:
+def effects_of(fit: Fit, likelihood: Likelihood, clock: Array, every: int = 1) -> Effects:
     """Those of the tested specimen, or of a new one where the fit speaks for the supply."""
-    values, campaign = fit.columns(every), noise.campaign
-    return noise.effects(clock, values, None if campaign.of_supply else (0, campaign.predict(fit.law, values)))
+    values, campaign = fit.columns(every), likelihood.campaign
+    return likelihood.effects(clock, values, None if campaign.of_supply else (0, campaign.predict(fit.law, values)))
 
 
-def shown(fit: Fit, noise: NoiseModel, law: Array, clock: Array, reading: bool = True, every: int = 1) -> Array:
+def shown(fit: Fit, likelihood: Likelihood, law: Array, clock: Array, reading: bool = True, every: int = 1) -> Array:
     """Draws of the ``law`` as a specimen would show them.
 
     A draw keeps its deviates at all times and in every call, so a forecast is smooth, does not depend on
     which other times were asked for, and can be divided by another draw for draw.
     """
     deviates = np.random.default_rng(zlib.crc32(fit.law.name.encode())).standard_normal((len(law), 3))
-    losses, reading = np.empty_like(law), reading and not noise.campaign.of_supply
+    losses, reading = np.empty_like(law), reading and not likelihood.campaign.of_supply
     for first in range(0, len(clock), _AT_ONCE):
         part = slice(first, first + _AT_ONCE)
-        effects = effects_of(fit, noise, clock[part], every)
+        effects = effects_of(fit, likelihood, clock[part], every)
         zero, factor = effects.marginal_draws(deviates)
         error = (zero + effects.reading_sd * deviates[:, 2:]) * (law[:, part] > 0) if reading else 0.0
         losses[:, part] = law[:, part] * np.exp(factor) + error
@@ -49,7 +49,9 @@ def as_read(law: Law, values: Mapping[str, Array], piece: Piece, hours: Array) -
     return loss * drifted(values, hours, piece.campaign.hours)
 
 
-def law_draws(fit: Fit, noise: NoiseModel, piece: Piece, hours: Array, reading: bool = True, every: int = 1) -> Array:
+def law_draws(
+    fit: Fit, likelihood: Likelihood, piece: Piece, hours: Array, reading: bool = True, every: int = 1
+) -> Array:
     """One law's forecast as (draws, times), from one draw in ``every``."""
     law = as_read(fit.law, fit.columns(every), piece, hours)
-    return shown(fit, noise, law, noise.campaign.clock(piece.specimen, hours), reading, every)
+    return shown(fit, likelihood, law, likelihood.clock(piece.specimen, hours), reading, every)

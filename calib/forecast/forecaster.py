@@ -1,19 +1,19 @@
 """What a forecast rests on: the free curve, or named laws alone."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from calib.errors import InputError
-from calib.fitting.fit import Fit
-from calib.fitting.noise import NoiseModel
+from calib.fitting.fit import Fit, plausible
+from calib.fitting.likelihood import Likelihood
+from calib.fitting.master_curve import PIVOT_HOURS
 from calib.forecast.curve import FreeCurve
 from calib.forecast.draws import as_read, effects_of, law_draws
 from calib.forecast.service import SERVICE_LIFE, Piece
 from calib.forecast.summary import Shares
-from calib.forecast.weighing import plausible
 from calib.grammar import listed
 from calib.laws.law import Law
 from calib.steel import Array
@@ -22,6 +22,7 @@ Drawn = tuple[Law, Mapping[str, Array]]  # a law, and draws of its parameters an
 
 _CENTURY = np.array([SERVICE_LIFE])
 _LEAST = 1e-4  # loss, for a logarithm
+_TINY = 1e-9
 
 
 class Forecaster(Protocol):
@@ -61,7 +62,8 @@ class ByCurve:
 
     def draws(self, piece: Piece, hours: Array, reading: bool = True, every: int = 1) -> Array:
         ((law, values),) = self.laws(piece, every)
-        loss = piece.relaxation(law, values, hours) * values["factor"]
+        loss = piece.relaxation(law, values, hours)
+        loss *= _own_factor(piece, law, values, loss)
         if reading and not piece.campaign.of_supply:
             loss += values["error"] * (loss > 0)
         return np.clip(loss, 0, 1)
@@ -69,10 +71,13 @@ class ByCurve:
     def shares(self, piece: Piece) -> Shares:
         """What the draws' losses in the tests explain is doubt about the parameters. The rest is the shape."""
         ((law, values),) = self.laws(piece)
-        century = np.log(np.maximum(piece.relaxation(law, values, _CENTURY)[:, 0], _LEAST))
+        loss = piece.relaxation(law, values, _CENTURY)
+        century = np.log(np.maximum(loss[:, 0], _LEAST))
         known = np.column_stack([np.ones(len(century)), self.curve.present()])
         explained = known @ np.linalg.lstsq(known, century)[0]
-        scatter = np.log(values["factor"]).var() + values["error"].var() / np.exp(2 * np.median(century))
+        scatter = np.log(_own_factor(piece, law, values, loss)).var() + values["error"].var() / np.exp(
+            2 * np.median(century)
+        )
         return Shares.of(scatter, explained.var(), (century - explained).var())
 
     def cautions(self, piece: Piece) -> Iterator[str]:
@@ -83,10 +88,19 @@ class ByCurve:
             )
 
 
+def _own_factor(piece: Piece, law: Law, values: Mapping[str, Array], loss: Array) -> Array:
+    """A new specimen's loss over the steel's. Its own exponent turns the curve about the master curve's pivot."""
+    if "exponent" not in values or len(piece.campaign.specimens) == 1:
+        return values["factor"]
+    coolest = replace(piece.specimen, temperature=piece.campaign.temperature.min(), history=None)
+    pivot = replace(piece, specimen=coolest).relaxation(law, values, np.array([PIVOT_HOURS]))
+    return values["factor"] * (np.maximum(loss, _TINY) / np.maximum(pivot, _TINY)) ** (values["exponent"] - 1)
+
+
 @dataclass(frozen=True)
 class ByLaws:
     fits: Sequence[Fit]
-    noise: NoiseModel
+    likelihood: Likelihood
 
     def name(self, piece: Piece) -> str:
         return ", ".join(fit.law.name for fit in self._spanned(piece))
@@ -95,13 +109,15 @@ class ByLaws:
         return [(fit.law, fit.columns(every)) for fit in self._spanned(piece)]
 
     def draws(self, piece: Piece, hours: Array, reading: bool = True, every: int = 1) -> Array:
-        return np.vstack([law_draws(fit, self.noise, piece, hours, reading, every) for fit in self._spanned(piece)])
+        return np.vstack(
+            [law_draws(fit, self.likelihood, piece, hours, reading, every) for fit in self._spanned(piece)]
+        )
 
     def shares(self, piece: Piece) -> Shares:
         """By the law of total variance."""
-        clock, centres, scatter = piece.campaign.clock(piece.specimen, _CENTURY), [], []
+        clock, centres, scatter = self.likelihood.clock(piece.specimen, _CENTURY), [], []
         for fit in self._spanned(piece):
-            effects = effects_of(fit, self.noise, clock)
+            effects = effects_of(fit, self.likelihood, clock)
             law = np.clip(as_read(fit.law, fit.columns(), piece, _CENTURY)[:, 0], _LEAST, 1)
             centres.append(np.log(law) + effects.mean[:, 1])
             scatter.append(np.mean(effects.variance + 2 * (effects.reading_sd / np.median(law)) ** 2))

@@ -16,11 +16,15 @@ from calib.steel import Array
 
 @dataclass(frozen=True, eq=False)
 class OwnCurve:
-    """``wild`` holds the times of the readings that the others contradict, which the curve leaves out."""
+    """``wild`` holds the times of the readings that the others contradict, which the curve leaves out.
+
+    ``miss`` says how the curve fails to pass through the rest, if it does.
+    """
 
     campaign: Campaign
     curve: FreeCurve
     wild: tuple[float, ...]
+    miss: str
 
     def draws(self, hours: Sequence[float] | Array) -> Array:
         """What the specimen's test would read, as (draws, times)."""
@@ -32,5 +36,5 @@ class OwnCurve:
 def own_curve(specimen: Specimen, seed: int = DEFAULT_SEED, shapes: Shapes = SHAPES) -> OwnCurve:
     """The specimen must show some loss."""
     campaign = Campaign(Dataset(specimen.name, (specimen,)))
-    curve, wild = free_curve(campaign.dataset, campaign.reference, Options(seed=seed), shapes)
-    return OwnCurve(campaign, curve, tuple(reading.hours for reading in wild))
+    curve, outliers, miss = free_curve(campaign, Options(seed=seed), shapes)
+    return OwnCurve(campaign, curve, tuple(reading.hours for reading in outliers), miss)

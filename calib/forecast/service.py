@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from calib.data.dataset import Specimen
 from calib.errors import InputError
 from calib.fitting.campaign import NOMINAL_FPU, SAME_STRESS, SAME_TEMPERATURE, Campaign, in_stresses, temperatures
-from calib.fitting.fit import Estimate
 from calib.laws.history import elastic_loss, relaxation
 from calib.laws.law import Law
 from calib.laws.stepping import conditions
@@ -68,15 +67,13 @@ class Piece:
         history = self.specimen.history
         return 0 * hours if history is None else elastic_loss(*in_stresses(self.specimen), history, hours)
 
-    def cautions(self, q_over_kb: Estimate) -> Iterator[str]:
-        """What a forecast under these conditions assumes."""
+    def cautions(self, q_status: str) -> Iterator[str]:
+        """What a forecast under these conditions assumes, given the status of Q/kB."""
         tested = np.concatenate([temperatures(specimen) for specimen in self.campaign.specimens])
         asked = self.temperatures
         if asked.max() > tested.max() + SAME_TEMPERATURE / 2 or asked.min() < tested.min() - SAME_TEMPERATURE / 2:
             span = " to ".join(dict.fromkeys(f"{celsius(t):.0f}" for t in (tested.min(), tested.max())))
-            yield (
-                f"The tests were at {span} °C. At other temperatures the forecast rests on {_BASES[q_over_kb.status]}."
-            )
+            yield (f"The tests were at {span} °C. At other temperatures the forecast rests on {_BASES[q_status]}.")
         if self.restressed and (self.specimen.over_fpy or 0) > 1:
             yield (
                 f"The stress is {self.specimen.over_fpy:.2f} fpy. Steel yields there, which neither the forecast nor "

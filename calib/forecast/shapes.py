@@ -1,7 +1,7 @@
 """The shapes that a curve may take before any reading is seen. docs/uncertainty.md gives the reasons."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -60,14 +60,15 @@ def knots_for(count: int) -> Array:
     return np.r_[STEP * np.arange(-count, 1), AHEAD]
 
 
-@cache
-def departures(shapes: Shapes, count: int) -> tuple[Array, Array]:
+@lru_cache(maxsize=64)
+def departures(shapes: Shapes, count: int, longest: int) -> tuple[Array, Array]:
     """The log odds of each mix of sizes, and a triangular root of the covariance of g about its course.
 
-    The rows are the knots, without that of the last reading, where g is on that course.
+    The rows are the knots, without that of the last reading, where g is on that course. The ``longest`` test
+    spans so many knots, and no reading lies further back in its own test.
     """
     x = np.delete(knots_for(count), count)
-    growth, ahead = 1 + shapes.early * np.maximum(-x, 0), np.maximum(x, 0)
+    growth, ahead = 1 + shapes.early * np.clip(-x, 0, STEP * longest), np.maximum(x, 0)
     turn = np.outer(growth, growth) * _turned(x, shapes.memory)
     wobble = np.outer(growth, growth) * _wobbled(x, shapes.wobble_length)
     always = shapes.trend**2 * np.outer(x, x) + shapes.unseen**2 * _turned_from_rest(ahead, shapes.memory)

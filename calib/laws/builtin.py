@@ -23,7 +23,7 @@ GAMMA = Parameter(
 CEB_POWER = Law(
     "ceb-power",
     formulas.ceb_power,
-    (Parameter("rho1", (0.001, 0.5), symbol="ρ1", meaning="loss at 1000 h"), K),
+    (Parameter("rho1", (0.001, 0.5), symbol="ρ1", meaning="loss at 1000 h", is_share=True), K),
     formula="ρ1 (t/1000)^k",
     source="CEB MC90; Bažant & Yu 2013, Eq. 1",
     inverse=formulas.ceb_power_hours,
@@ -81,7 +81,7 @@ LOGARITHMIC = Law(
     "logarithmic",
     formulas.logarithmic,
     (
-        Parameter("slope", (2e-4, 0.1), symbol="a", meaning="loss for each e-fold of time"),
+        Parameter("slope", (2e-4, 0.1), symbol="a", meaning="loss for each e-fold of time", is_share=True),
         Parameter(
             "tau",
             (1e-4, 1e4),
@@ -115,7 +115,7 @@ EC2 = Law(
     ),
     needs=("fpu",),
     formula="k1 ρ1000 e^(k2 μ) (t/1000)^(0.75 (1 − μ)) 10⁻⁵, μ = σ0/fpu",
-    source="EN 1992-1-1, Eqs. (3.28)–(3.30)",
+    source="EN 1992-1-1:2004, Eqs. (3.28)–(3.30)",
     inverse=formulas.ec2_hours,
     classes=EC2_CLASSES,
     set_shape=True,

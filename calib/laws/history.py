@@ -13,7 +13,9 @@ from calib.steel import Array, History, Steel
 
 RAMP_STRAIN = 5e-6  # the largest step of a ramp, about 1 MPa
 RAMP_KELVIN = 0.5
-MOST_YIELD_CHANGES = 5000  # that are followed one by one
+MOST_YIELD_CHANGES = 5000  # of temperature that are followed one by one, where heat lowers fpy
+MOST_HEAT_CHANGES = 40  # and where the law itself reads the temperature
+_BLOCKS = 300
 _STAGES_AT_ONCE = 500
 
 
@@ -29,7 +31,7 @@ def relaxation(
     """Relaxation at the times ``at``, as a share of the initial ``stress``.
 
     Values may be columns, which gives a row for each. A history without temperatures is at ``reference``.
-    Rows that differ in temperature alone are one stage, so their number costs only a sum.
+    Where heat only speeds up the clock, rows that differ in it alone are one stage, and cost only a sum.
     """
     history = _split_at_period(history)
     kelvin = history.temperature if history.temperature is not None else np.full(len(history.hours), reference)
@@ -37,16 +39,17 @@ def relaxation(
     strain, unrelaxed = _unrelaxed(steel, stress, history)
     taut = np.maximum(unrelaxed, 1e-9)
     changed = np.diff(taut) != 0
-    for_yield = kelvin
-    if steel.hot_yield and "fpy" in law.needs:
-        for_yield = _for_yield(steel, history, kelvin, at, float(np.median(np.asarray(q))))
-        changed |= np.diff(steel.yield_left(for_yield)) != 0
+    acting, yields = kelvin, bool(steel.hot_yield) and "fpy" in law.needs
+    if yields or law.reads_temperature:
+        most = MOST_YIELD_CHANGES if yields else MOST_HEAT_CHANGES
+        acting = _acting_temperature(history, kelvin, at, float(np.median(np.asarray(q))), most)
+        changed |= np.diff(acting if law.reads_temperature else steel.yield_left(acting)) != 0
     firsts = np.flatnonzero(np.r_[True, changed] & (history.hours <= at.max()))
 
     rows = max(np.size(value) for value in values.values())
     result, so_far, elapsed = np.empty((rows, len(at))), np.zeros((rows, 1)), np.zeros((rows, 1))
     for first, inside, hours in _stages(replace(history, temperature=kelvin), firsts, at, reference, q):
-        test = conditions(steel, hours, taut[first], strain[first], for_yield[first])
+        test = conditions(steel, hours, taut[first], strain[first], acting[first])
         lost = np.maximum(taut[first] * relax(law, values, test, so_far / taut[first], elapsed), so_far)
         result[:, inside], so_far = lost[:, :-1], lost[:, -1:]
         elapsed = elapsed + hours[:, -1:] * (unrelaxed[first] > 0)
@@ -86,10 +89,11 @@ def _stages(
             yield firsts[stage], places[own], np.maximum(hours, 0.0)
 
 
-def _for_yield(steel: Steel, history: History, kelvin: Array, at: Array, q: float) -> Array:
-    """The temperature that sets the yield strength in each row.
+def _acting_temperature(history: History, kelvin: Array, at: Array, q: float, most: int) -> Array:
+    """The temperature that sets the yield strength, or the size of the loss, in each row.
 
-    A long history takes the mean of each of some 300 blocks, and all periods after the first the mean of one.
+    A history of more than ``most`` changes takes the mean of each of some blocks, and all periods after the first the
+    mean of one.
     Means are weighted by reduced time, so each is the temperature at which the relaxation happens.
     """
     count = int(np.searchsorted(history.hours, history.period or np.inf))
@@ -97,8 +101,8 @@ def _for_yield(steel: Steel, history: History, kelvin: Array, at: Array, q: floa
     spans = np.maximum(np.diff(starts, append=history.period or starts[-1]), 1e-9)
     weights = acceleration(seen, seen.max(), q) * spans
     later = np.full(len(kelvin) - count, np.average(seen, weights=weights))
-    if np.count_nonzero(np.diff(steel.yield_left(seen))) > MOST_YIELD_CHANGES:
-        firsts = np.r_[0, np.geomspace(1, count - 1, 300).astype(int), np.searchsorted(starts, at)]
+    if np.count_nonzero(np.diff(seen)) > most:
+        firsts = np.r_[0, np.geomspace(1, count - 1, min(most, _BLOCKS)).astype(int), np.searchsorted(starts, at)]
         firsts = np.unique(firsts[firsts < count])
         means = np.add.reduceat(weights * seen, firsts) / np.add.reduceat(weights, firsts)
         seen = np.repeat(means, np.diff(firsts, append=count))

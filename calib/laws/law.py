@@ -15,12 +15,13 @@ Z95 = 1.959963984540054
 
 @dataclass(frozen=True)
 class Conditions:
-    """A test at constant strain: reduced time, the initial stress over each strength, and the strain."""
+    """A test at constant strain: reduced time, the initial stress over each strength, the strain, and kelvin."""
 
     hours: Array
     over_fpu: Array | float = math.nan
     over_fpy: Array | float = math.nan
     strain: Array | float = 0.0
+    temperature: Array | float = math.nan
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Parameter:
     The prior is normal on a scale that has no bounds: the logarithm where only the lower bound is finite,
     the logit where both are. ``cited`` is the literature's value, for one that tests often cannot determine;
     ``shown_by`` names the test that would, and ``contrast`` is "stress" or "temperature" if tests must differ in
-    that. A parameter with no prior stays at its cited value.
+    that. A parameter with no prior stays at its cited value. One that ``is_share`` cannot be set to 1 or more.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Parameter:
     cited: float | None = None
     shown_by: str = "more readings, over a longer time"
     contrast: str = ""
+    is_share: bool = False
 
     def __post_init__(self) -> None:
         low, high = self.bounds
@@ -86,7 +88,8 @@ class Law:
     with none, it has no stress term. Up to ``onset``, in hours, it shows no loss.
     ``inverse(conditions, loss, **parameters)`` gives the last time at which the law shows that loss; without
     it, a history finds the time by bisection. ``classes`` maps a class number to the values that it fixes.
-    ``set_shape`` marks a code's law, in which no parameter changes the course in time.
+    ``set_shape`` marks a code's law, in which no parameter changes the course in time. ``reads_temperature`` marks one
+    in which heat does more than speed up the clock.
     """
 
     name: str
@@ -100,6 +103,7 @@ class Law:
     inverse: Callable[..., Array] | None = None
     classes: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
     set_shape: bool = False
+    reads_temperature: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", tuple(self.parameters))

@@ -47,6 +47,7 @@ def conditions(steel: Steel, hours: ArrayLike, stress: Array, strain: ArrayLike,
         over_fpu=stress / (steel.fpu or np.nan),
         over_fpy=stress / ((steel.fpy or np.nan) * steel.yield_left(kelvin)),
         strain=np.asarray(strain, dtype=float),
+        temperature=np.asarray(kelvin, dtype=float),
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from calib.calibration.cautions import convergence_cautions
-from calib.calibration.result import Calibration
+from calib.calibration.result import Calibration, law_to_use
 from calib.calibration.run import calibrate
 from calib.data.dataset import Dataset, Specimen
 from calib.errors import InputError, suggestion
@@ -87,7 +87,7 @@ def _loss_at(calibration: Calibration, hours: float) -> Finding:
 
 def _century_at(calibration: Calibration, kelvin: Sequence[float]) -> Finding:
     """Years that relax the steel as much as 100 at 20 °C, with an equal share of time at each temperature."""
-    fit = calibration.fits[0]
+    fit = law_to_use(calibration)
     speed = acceleration(np.array(kelvin), ROOM, fit.columns()[Q_OVER_KB.name]).mean(axis=1)
     at = " and ".join(f"{celsius(t):g}" for t in kelvin) + (" °C in turn" if len(kelvin) > 1 else " °C")
     return Finding(

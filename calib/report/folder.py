@@ -38,15 +38,12 @@ def result_files(calibration: Calibration) -> dict[str, bytes]:
 
 def figures(calibration: Calibration) -> dict[str, Figure]:
     """The report's figures, by the names of their files."""
-    dataset, best, curves = calibration.dataset, calibration.fits[0], band(calibration)
+    dataset, curves = calibration.dataset, band(calibration)
     with style():
-        made = {
-            "forecast": forecast_figure(calibration, curves),
-            "laws": laws_figure(calibration, curves),
-            "residuals": residual_figure(calibration),
-            "corner": corner_figure(best),
-            "convergence": convergence_figure(best),
-        }
+        made = {"forecast": forecast_figure(calibration, curves)}
+        for best in calibration.fits[:1]:
+            made |= {"laws": laws_figure(calibration, curves), "residuals": residual_figure(calibration)}
+            made |= {"corner": corner_figure(best), "convergence": convergence_figure(best)}
         for figure in made.values():  # a figure that is copied elsewhere still says where it came from
             figure.text(0.01, 0.012, f"{dataset.name[:70]}: {dataset.origin} data", size=7.5, color="#555555")
         if has_log(dataset):

@@ -12,6 +12,7 @@ from calib.design.worksheet import Amount
 from calib.units import YEAR
 
 _TINY = 1e-3  # below this, a number is written with an exponent
+_MOST_ADDED = 2  # decimal places, beyond those that an interval needs
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
@@ -34,8 +35,8 @@ def decimals(low: float, high: float) -> int:
 def interval(value: float, low: float, high: float, unit: str = "") -> str:
     """``1.19 % (1.13 to 1.26)``, with digits that match the interval."""
     places = decimals(low, high)
-    if 0 < value < high / 10:
-        places = max(places, 1 - math.floor(math.log10(value)))
+    if 0 < value < high / 10:  # it gets two digits of its own, unless it is as good as nothing beside the range
+        places = min(max(places, 1 - math.floor(math.log10(value))), places + _MOST_ADDED)
     middle, first, last = (f"{round(x, places) + 0.0:.{max(places, 0)}f}" for x in (value, low, high))
     return f"{middle}{' ' if unit else ''}{unit} ({first} to {last})"
 

@@ -16,7 +16,7 @@ _EXPORTS = (
     "parameters.xlsx",
     "parameters.tex",
 )
-_OF_SOME_FITS = ("figures/stages.svg",)
+_OF_SOME_FITS = tuple(f"figures/{name}.svg" for name in ("stages", "laws", "residuals", "corner", "convergence"))
 
 
 def outdated(folder: Path) -> dict[str, None]:

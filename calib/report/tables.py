@@ -59,7 +59,7 @@ def noise_table(fit: Fit) -> Table:
         for p in all_parameters(fit.law)
         if (found := fit.noise.get(p.name)) and found.value
     ]
-    return Table(("Scale", "Standard deviation (95 % range)", "Status", "Meaning"), rows)
+    return Table(("Scale", "Size (95 % range)", "Status", "Meaning"), rows)
 
 
 def law_table(calibration: Calibration) -> Table:
@@ -150,8 +150,8 @@ def _value(found: Estimate, unit: str) -> str:
 
 def _least_squares(found: Estimate) -> str:
     if found.least_squares is None:
-        return ""
-    if found.stderr is None:
+        return "" if found.held is None else f"held at {found.held:g}"
+    if found.stderr is None or found.stderr > 100 * abs(found.least_squares):
         return f"{found.least_squares:.4g}"
     places = max(decimals(0, found.stderr), 0)
     return f"{found.least_squares:.{places}f} ± {found.stderr:.{places}f}"

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from calib.sampling.diagnostics import Sampler, effective_size, normal_scores, rhat
 from calib.sampling.mixture import Mixture
-from calib.sampling.warmup import Peak, Weighted, in_slices, warm_up, weigh
+from calib.sampling.warmup import Peak, Weighted, warm_up, weigh
 from calib.steel import Array
 
 DRAWS = 4000  # kept of each posterior
@@ -116,7 +116,7 @@ class _Independent(emcee.moves.Move):
         count = _AT_ONCE * WALKERS
         while True:
             points = self._mixture.draw(count, random)
-            log_prob = in_slices(posterior, points)
+            log_prob = posterior(points)
             log_weight = log_prob - self._mixture.log_density(points)
             columns = points, log_prob, log_weight, log_weight + random.exponential(size=count)
             yield from zip(*(column.reshape(_AT_ONCE, WALKERS, *column.shape[1:]) for column in columns), strict=True)

@@ -11,9 +11,9 @@ from calib.steel import Array
 
 Density = Callable[[Array], Array]
 
+_DIFFERENCE = 1e-5
 _PARTS = 7
 _BATCH = 2048
-_SLICE = 512
 _MOST_ROUNDS = 16
 _GOOD_SHARE = 0.65  # effective points over points
 
@@ -51,17 +51,21 @@ class Weighted(NamedTuple):
 def weigh(density: Density, mixture: Mixture, count: int, random: np.random.Generator) -> Weighted:
     guarded = mixture.guarded()
     points = guarded.draw(count, random)
-    return Weighted(mixture, points, in_slices(density, points) - guarded.log_density(points))
+    return Weighted(mixture, points, density(points) - guarded.log_density(points))
 
 
-def in_slices(density: Density, points: Array) -> Array:
-    """Slices stay in the processor's cache."""
-    return np.concatenate([density(points[i : i + _SLICE]) for i in range(0, len(points), _SLICE)])
+def importance_sample(density: Density, peak: Peak, count: int, random: np.random.Generator) -> tuple[Array, Array]:
+    """A few points for a costly density, and the log density of the proposal that they were drawn from."""
+    mixture = Mixture(np.ones(1), peak.point[None], peak.covariance[None])
+    trial = weigh(density, mixture, count, random)
+    mixture = mixture.refit(trial.points, _tempered(trial.log_weights))
+    points = mixture.draw(count, random)
+    return points, mixture.log_density(points)
 
 
 def find_peak(density: Density, start: Array, prior_sd: Array) -> Peak:
     """``density`` includes normal priors of these widths, but not the constant that normalises them."""
-    point = _highest(density, start)
+    point = highest(density, start)
     covariance = _covariance(density, point, prior_sd)
     log_volume = np.linalg.slogdet(covariance)[1] / 2 - np.log(prior_sd).sum()
     return Peak(point, covariance, float(density(point[None])[0] + log_volume))
@@ -95,16 +99,17 @@ def _tempered(log_weights: Array) -> Array:
     return weights
 
 
-def _highest(density: Density, start: Array) -> Array:
-    steps = 1e-6 * np.eye(len(start))
+def highest(density: Density, start: Array, flat: float = 0.02) -> Array:
+    """The point from which no gradient is steeper than ``flat``."""
+    steps = _DIFFERENCE * np.eye(len(start))
     stencil = np.vstack([np.zeros(len(start)), steps, -steps])
 
     def cost(point: Array) -> tuple[float, Array]:
         values = np.maximum(density(point + stencil), -1e12)
         above, below = np.split(values[1:], 2)
-        return -values[0], (below - above) / 2e-6
+        return -values[0], (below - above) / (2 * _DIFFERENCE)
 
-    return minimize(cost, start, jac=True, method="BFGS", options={"maxiter": 200, "gtol": 0.02}).x
+    return minimize(cost, start, jac=True, method="BFGS", options={"maxiter": 200, "gtol": flat}).x
 
 
 def _covariance(density: Density, peak: Array, widest: Array) -> Array:

@@ -1,6 +1,7 @@
 """Do the intervals hold? A small, seeded part of benchmarks/intervals.py, and the two measured files."""
 
 import intervals
+import numpy as np
 import pandas as pd
 import pytest
 import simulated
@@ -20,8 +21,10 @@ def test_95_percent_intervals_hold_the_truth_where_lmfits_do_not(case):
 
 
 def test_the_certificates_first_100_hours_bracket_its_last_reading():
-    forecast = calib.fit("strand-certificate", until="100h").forecast[0]
-    assert forecast.low < 1 - 26.66 / 26.98 < forecast.high < 1.7 * forecast.low
+    # The ends of one seed's range move by 1 %, so the width is that of several.
+    fits = (calib.fit("strand-certificate", until="100h", mcmc=False, seed=seed) for seed in range(5))
+    low, high = np.mean([(fit.forecast[0].low, fit.forecast[0].high) for fit in fits], axis=0)
+    assert low < 1 - 26.66 / 26.98 < high < 1.7 * low
 
 
 def test_the_certificates_forecast_spans_both_trend_lines(certificate):

@@ -37,7 +37,7 @@ def test_the_measured_file_gives_the_report_and_the_promised_json(cli, shared, t
         "fit", shared / "strand-certificate.csv", "--fpu", "40.2kN", "--fpy", "36.1kN", "--out", "out", "--json"
     ).json
     assert result == json.loads(Path("out/result.json").read_text())
-    assert (result["format"], result["data"]["origin"], result["data"]["readings"]) == (2, "measured", 11)
+    assert (result["format"], result["data"]["origin"], result["data"]["readings"]) == (3, "measured", 11)
     assert [row["hours"] for row in result["forecast"]] == [1000, 438300, 876600]
     first = result["fits"][0]
     assert (len(result["fits"]), first["law"], first["reference_temperature_c"]) == (7, "ceb-power", 20)

@@ -155,7 +155,7 @@ def test_the_plan_foretells_what_a_longer_test_brings():
     foretold, reached = [], []
     for seed in range(6):
         random, hours = np.random.default_rng(seed), np.r_[simulated.SPARSE, 243, 493, 1000]
-        loss = 100 * simulated.power(hours, 0.025, 0.2) * simulated._wander(random, hours, 0.04) + random.normal(
+        loss = 100 * simulated.power(hours, 0.025, 0.2) * simulated.wander(random, hours, 0.04) + random.normal(
             0, 0.01, 12
         )
         early, late = (calib.fit(readings(loss, hours), "ceb-power", until=t, mcmc=False) for t in ("120h", "1000h"))

@@ -10,7 +10,7 @@ import calib
 from calib.batch.job import Job
 from calib.calibration.stored import stored_files
 
-FIRST, SECOND = Path(__file__).parent / "1", Path(__file__).parent / "2"
+FIRST, SECOND, THIRD = (Path(__file__).parent / release for release in "123")
 
 
 def holds(new, old):
@@ -40,7 +40,7 @@ def test_a_format_1_recipe_runs(cli):
     assert result["acceptance"]["limit"] == 0.04
 
 
-@pytest.mark.parametrize("release", [FIRST, SECOND], ids=["format 1", "format 2"])
+@pytest.mark.parametrize("release", [FIRST, SECOND, THIRD], ids=["format 1", "format 2", "format 3"])
 def test_a_result_opens_whole_and_forecasts_as_it_did(release):
     written, result = json.loads((release / "result/result.json").read_bytes()), calib.load(release / "result")
     again = json.loads(stored_files(result)["result.json"])
@@ -85,9 +85,10 @@ def test_a_format_1_batch_opens_and_keeps_its_results(cli):
     assert {path: path.read_bytes() for path in stored} == stored
 
 
-def test_a_format_2_result_forecasts_other_conditions_as_it_did():
-    [was] = json.loads((SECOND / "predicted.json").read_bytes())["forecast"]
-    now = calib.load(SECOND / "result").predict("50y", ratio=0.75, temperature="30C")
+@pytest.mark.parametrize("release", [SECOND, THIRD], ids=["format 2", "format 3"])
+def test_a_result_forecasts_other_conditions_as_it_did(release):
+    [was] = json.loads((release / "predicted.json").read_bytes())["forecast"]
+    now = calib.load(release / "result").predict("50y", ratio=0.75, temperature="30C")
     assert (now.loss, now.low, now.high) == pytest.approx((was["loss"], was["low"], was["high"]))
 
 

@@ -6,7 +6,7 @@ from scipy import signal
 
 import calib
 from calib.fitting.campaign import Campaign
-from calib.fitting.noise import NoiseModel
+from calib.fitting.likelihood import Likelihood
 from calib.sampling import chain
 from calib.sampling.diagnostics import effective_size, rhat
 
@@ -20,7 +20,7 @@ def by_quadrature():
     axes = [np.linspace(np.log(low), np.log(high), 90) for low, high in ((0.008, 0.08), (0.04, 0.5), (0.001, 1))]
     grid = np.meshgrid(*axes, indexing="ij")
     rho1, k, wander = (np.exp(axis).reshape(-1, 1) for axis in grid)
-    noise = NoiseModel(Campaign(calib.read(TABLE)))
+    noise = Likelihood(Campaign(calib.read(TABLE)))
     density = noise.log_likelihood(
         noise.residual(rho1 * (HOURS / 1000) ** k), {"scatter": 0, "wander": wander, "noise": 2e-4}
     )

@@ -15,7 +15,9 @@ Laws = Annotated[
     list[str] | None,
     typer.Option("--law", metavar="NAME", help="A law to fit (see calib laws).  [default: all that the data support]"),
 ]
-Fix = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter: c=2, or class=1 for ec2.")]
+Fix = Annotated[
+    list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter: c=2, rho1=1.9%, or class=1 for ec2.")
+]
 Since = Annotated[str | None, typer.Option(metavar="TIME", help="Use the readings from this time on: 10h.")]
 Until = Annotated[str | None, typer.Option(metavar="TIME", help="Use the readings up to this time only: 120h.")]
 Limit = Annotated[
@@ -73,14 +75,14 @@ def with_flags(
 
 
 def _fixed(entries: list[str]) -> dict[str, float]:
+    from calib.fitting.options import parameter_value
+
     fixed = {}
     for entry in entries:
-        name, _, text = (part.strip() for part in entry.partition("="))
-        try:
-            value = float(text)
-        except ValueError:
-            raise InputError(f'--fix: "{entry}" cannot be read.\nWrite a name and a plain number: c=2.') from None
+        name, equals, text = (part.strip() for part in entry.partition("="))
+        if not equals:
+            raise InputError(f'--fix: "{entry}" cannot be read.\nWrite a name and a plain number: c=2.')
         if name in fixed:
             raise InputError(f"--fix: {name} is given twice.\nKeep one value.")
-        fixed[name] = value
+        fixed[name] = parameter_value(name, text)
     return fixed

@@ -53,6 +53,8 @@ def parameter_rows(calibration: Calibration) -> list[dict[str, Any]]:
 
 def parameter_files(calibration: Calibration) -> dict[str, str | bytes]:
     rows = parameter_rows(calibration)
+    if not rows:
+        return {}
     header, cells = list(rows[0]), [list(row.values()) for row in rows]
     return {
         "parameters.csv": formatting.csv_text(header, cells),

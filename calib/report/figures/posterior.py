@@ -11,6 +11,7 @@ from scipy.ndimage import gaussian_filter
 
 from calib.fitting.fit import Fit
 from calib.fitting.model import all_parameters
+from calib.fitting.scales import SCALES, SCATTER
 from calib.report.figures.drawing import BAND, COLOURS
 from calib.steel import Array
 
@@ -86,11 +87,15 @@ def convergence_figure(fit: Fit) -> Figure:
 
 
 def _shown(fit: Fit) -> dict[str, Array]:
-    """Draws by axis label, without what is fixed or, as Q/kB at one temperature, only a prior."""
-    shown = {}
-    for parameter in all_parameters(fit.law):
+    """Draws by axis label, without what is fixed or, as Q/kB at one temperature, only a prior.
+
+    Of a campaign's many scales, only the scatter is shown.
+    """
+    shown, estimates = {}, {**fit.parameters, **fit.noise}
+    hidden = set(SCALES) - {SCATTER} if estimates[SCATTER.name].status != "fixed" else set()
+    for parameter in (p for p in all_parameters(fit.law) if p.name in estimates and p not in hidden):
         name = parameter.name
-        estimate, is_noise = {**fit.parameters, **fit.noise}[name], name in fit.noise
+        estimate, is_noise = estimates[name], name in fit.noise
         if estimate.status == "fixed" or (name == "q_over_kb" and estimate.status == "prior"):
             continue
         unit = "%" if is_noise else parameter.unit

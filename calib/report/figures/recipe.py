@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calib.calibration.result import Calibration
+from calib.calibration.result import Calibration, law_to_use
 from calib.data.dataset import COMPUTED, Specimen
 from calib.forecast.service import Service
 from calib.recipes.answers import Outcome, predicted, relaxation_of
@@ -34,7 +34,7 @@ def recipe_figure(outcome: Outcome) -> Figure:
 
 
 def _against_time(axes: Axes, calibration: Calibration) -> None:
-    campaign, best, lines = calibration.campaign, calibration.fits[0], []
+    campaign, best, lines = calibration.campaign, law_to_use(calibration), []
     for index, (specimen, colour, marker) in enumerate(zip(campaign.specimens, cycle(COLOURS), cycle(MARKERS))):
         hours = _times(specimen)
         axes.plot(hours, 100 * campaign.curve(best.law, best.medians, index, hours)[0], color=colour, linewidth=1)

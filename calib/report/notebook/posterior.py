@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from calib.calibration.result import Calibration
+from calib.calibration.result import Calibration, law_to_use
 from calib.errors import InputError, suggestion
 from calib.sampling.chain import WALKERS
 from calib.steel import Array
@@ -24,7 +24,7 @@ def to_arviz(calibration: Calibration, law: str | None) -> Any:
     fits, dataset = {fit.law.name: fit for fit in calibration.fits}, calibration.dataset
     if law is not None and law not in fits:
         raise InputError(f'{dataset.name}: the law "{law}" was not fitted.\n{suggestion(str(law), fits)}')
-    fit = calibration.fits[0] if law is None else fits[law]
+    fit = law_to_use(calibration) if law is None else fits[law]
 
     groups: dict[str, dict[str, Array]] = {}
     for name, estimate in {**fit.parameters, **fit.noise}.items():

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from calib.calibration.result import Calibration
+from calib.calibration.result import CalibratedLaw, Calibration
 from calib.design.codes.beside import beside
 from calib.forecast.summary import Forecast
 from calib.report import beside_codes, sentences, tables, verdicts
@@ -16,14 +16,13 @@ if TYPE_CHECKING:
 
 
 def fit_summary(calibration: Calibration) -> str:
-    best, backtest = calibration.fits[0], sentences.backtest(calibration)
-    header, rows = tables.parameter_table(best)
-    values = beside_codes.value_table(calibration)
+    backtest, values = sentences.backtest(calibration), beside_codes.value_table(calibration)
     others = [
         f"{label}: {', '.join(names)}."
         for label, names in (
             ("Also kept", [fit.law.name for fit in calibration.accepted[1:]]),
             ("Rejected by the data", [fit.law.name for fit in calibration.fits if not fit.accepted]),
+            ("Left out, since they miss the readings", list(calibration.failed)),
         )
         if names
     ]
@@ -46,12 +45,7 @@ def fit_summary(calibration: Calibration) -> str:
             _indented(values) if values.rows else "",
             _wrapped(beside_codes.gap(beside(calibration))),
         ],
-        [
-            _wrapped(f"Law to use: {best.law.name}" + f", loss = {best.law.formula}" * bool(best.law.formula)),
-            _indented(Table(header[:-1], [row[:-1] for row in rows])),
-            f"  The law alone gives {percent_interval(*best.at_1000h)} at 1000 h.",
-            *(_wrapped(note, "  ") for note in tables.notes(best)),
-        ],
+        *map(_law, calibration.fits[:1]),
         map(_wrapped, [*others, *sentences.not_fitted(calibration)]),
         _warnings(calibration.warnings),
     )
@@ -83,6 +77,16 @@ def _forecast(calibration: Calibration, forecasts: Sequence[Forecast], regressio
     return [
         f"Relaxation of {sentences.subject(calibration)} at {sentences.conditions(forecasts[0])}:",
         _indented(tables.forecast_table(forecasts, regression)),
+    ]
+
+
+def _law(best: CalibratedLaw) -> list[str]:
+    header, rows = tables.parameter_table(best)
+    return [
+        _wrapped(f"Law to use: {best.law.name}" + f", loss = {best.law.formula}" * bool(best.law.formula)),
+        _indented(Table(header[:-1], [row[:-1] for row in rows])),
+        f"  The law alone gives {percent_interval(*best.at_1000h)} at 1000 h.",
+        *(_wrapped(note, "  ") for note in tables.notes(best)),
     ]
 
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
+import calib
 from calib.data.dataset import Dataset, Specimen
 from calib.fitting.campaign import Campaign
-from calib.fitting.noise import NoiseModel
+from calib.fitting.likelihood import Likelihood
 
 SCALES = {"scatter": 0.12, "wander": 0.04, "noise": 2e-4}
 RESOLUTION = 3e-4
@@ -20,9 +21,15 @@ def covariance(hours, size, scatter, wander, noise):
 
 @pytest.fixture
 def model():
+    return two_specimens(apart=1 / 9)
+
+
+def two_specimens(apart):
     hours = [np.geomspace(1, 1000, 7), np.geomspace(2, 120, 4)]
-    specimens = (Specimen(str(i), t, 0.02 * (1 + i / 9) * (t / 1000) ** 0.2, RESOLUTION) for i, t in enumerate(hours))
-    return NoiseModel(Campaign(Dataset("two", tuple(specimens))))
+    specimens = (
+        Specimen(str(i), t, 0.02 * (1 + i * apart) * (t / 1000) ** 0.2, RESOLUTION) for i, t in enumerate(hours)
+    )
+    return Likelihood(Campaign(Dataset("two", tuple(specimens))))
 
 
 def near(model, size=1e-4):
@@ -48,6 +55,27 @@ def test_the_likelihood_is_that_of_the_dense_covariance(model):
         assert fall == pytest.approx(dense(model, readings, scales) - dense(model, near(model), scales), rel=1e-3)
 
 
+def test_own_exponents_and_rates_and_the_shared_discrepancy_are_those_of_the_dense_covariance():
+    """These readings are a power law of 0.2, so a rate is a factor, and an exponent turns ln(loss) about 1000 h."""
+    model = two_specimens(apart=0)
+    scales = SCALES | {"exponent_scatter": 0.1, "rate_share": 0.4, "discrepancy": 0.02}
+    campaign, blocks = model.campaign, []
+    for s in campaign.specimens:
+        turn = s.loss * 0.1 * 0.2 * np.log(s.hours / 1000)
+        blocks.append(covariance(s.hours, s.loss, **SCALES) + np.outer(turn, turn))
+    powers = np.vander(np.log(campaign.hours), 5, increasing=True)
+    shared = campaign.loss[:, None] * 0.02 * np.linalg.qr(powers)[0][:, 1:] * np.sqrt(11) * [1, 1, 0.5, 0.25]
+    density = stats.multivariate_normal(cov=linalg.block_diag(*blocks) + shared @ shared.T).logpdf
+
+    residual = model.residual(np.array([campaign.loss, near(model)]))
+    peak, beside = model.log_likelihood(residual, scales)
+    constant = 11 * np.log(2 * np.pi) / 2 + np.log(8 * 5) / 2
+    assert peak - constant == pytest.approx(density(np.zeros(11)), abs=1e-3)
+    assert peak - beside == pytest.approx(density(np.zeros(11)) - density(campaign.loss - near(model)), rel=1e-3)
+    squares, log_det = model.products(residual[..., 1:], scales)
+    assert -(squares.item() + log_det.item()) / 2 == pytest.approx(beside)
+
+
 def test_a_tested_specimens_future_is_the_dense_conditional(model):
     specimen, later, predicted = model.campaign.specimens[1], 1000.0, near(model)
     joint = covariance(np.r_[specimen.hours, later], np.r_[specimen.loss, 1], 0.12, 0.04, 2e-4)
@@ -68,7 +96,7 @@ def test_a_readings_surprise_is_its_leave_one_out_miss(model):
 def test_a_dense_curve_is_compared_in_its_slowest_modes_alone():
     hours = np.geomspace(0.1, 1000, 41)
     loss = 0.02 * (hours / 1000) ** 0.2
-    model = NoiseModel(Campaign(Dataset("log", (Specimen("1", hours, loss, RESOLUTION),))))
+    model = Likelihood(Campaign(Dataset("log", (Specimen("1", hours, loss, RESOLUTION),))))
     reading, wander = covariance(hours, loss, 0, 0, 2e-4), covariance(hours, loss, 0, 0.04, 2e-4)
     slowest = linalg.eigh(wander, reading)[1][:, -9:]  # two for each of four decades, and one
     predicted = near(model)
@@ -79,10 +107,7 @@ def test_a_dense_curve_is_compared_in_its_slowest_modes_alone():
 
 def test_a_law_far_too_small_cannot_hide_behind_the_specimens_factors():
     # magura-log shows nothing at 1 h, where these specimens have already lost 4.8 %.
-    import calib
-
     wire = calib.read("magura")
     wire = wire.only(s.name for s in wire.specimens if s.name.startswith("wire"))
-    result = calib.fit(wire, "magura-log", fix={"gamma": 0.55}, mcmc=False)
-    assert result.fits[0].noise["scatter"].value < 0.35
-    assert any("does not fit" in warning for warning in result.warnings)
+    with pytest.raises(calib.InputError, match="magura-log does not suit"):
+        calib.fit(wire, "magura-log", fix={"gamma": 0.55}, mcmc=False)

@@ -1,4 +1,4 @@
-"""Which parameters the data determine."""
+"""Identifiability: which parameters the data determine."""
 
 import numpy as np
 
@@ -43,6 +43,6 @@ def _local_width(posterior: Posterior, middle: Array, count: int) -> Array:
     nudges = step * np.diag(posterior.prior_sd)[:count]
     values = posterior.values(middle + np.vstack([nudges, -nudges]))
     predicted = posterior.campaign.predict(posterior.model.law, values)
-    above, below = np.split(posterior.noise.whitened(predicted, values), 2)
-    slopes = (above - below) / (2 * step)
-    return np.sqrt(np.abs(np.diag(np.linalg.inv(slopes @ slopes.T + np.eye(count)))))
+    above, below = np.split(posterior.likelihood.residual(predicted), 2, axis=2)
+    information = posterior.likelihood.products((above - below) / (2 * step), posterior.values(middle[None]))[0][0]
+    return np.sqrt(np.abs(np.diag(np.linalg.inv(information + np.eye(count)))))

@@ -6,17 +6,21 @@ in log time, and is far off at 1000 h, which is where engineers quote it.
 
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.fitting.campaign import Campaign
+from calib.fitting.check import level_miss
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.model import Model
 from calib.fitting.options import Options
 from calib.fitting.residuals import misfit
 from calib.forecast.curve import FreeCurve
+from calib.forecast.inference import CHECKED, at_readings
 from calib.forecast.service import TEST_HOURS, Piece, piece_of
-from calib.laws.law import Conditions, Law
+from calib.laws.law import Law
 from calib.laws.temperature import Q_OVER_KB
 from calib.steel import Array
 
@@ -46,11 +50,26 @@ def anchored(model: Model, curve: FreeCurve, campaign: Campaign, options: Option
     steel = piece.relaxation(curve.law, curve.values, np.array([TEST_HOURS]))
     draws[amplitude.name] = amplitude_through(law, model.held | draws, piece, TEST_HOURS, steel)
 
-    some = curve.thinned(20)
-    by_curve = np.median(campaign.predict(some.law, some.values), axis=0)
+    by_curve = at_readings(curve, campaign)
     by_law = campaign.predict(law, model.held | {name: np.median(column) for name, column in draws.items()})[0]
     beyond = misfit(by_law, campaign) ** 2 - misfit(by_curve, campaign) ** 2
     return {name: column[:, 0] for name, column in draws.items()} if beyond > OTHER_SHAPE**2 else None
+
+
+def anchored_miss(model: Model, steel: Mapping[str, Array], curve: FreeCurve, likelihood: Likelihood) -> str:
+    """An anchored law is not meant to follow the readings before 1000 h, so it is checked where each test ends.
+
+    For a test that ends sooner, the free curve carries the readings on to 1000 h.
+    """
+    campaign, some = likelihood.campaign, curve.thinned(CHECKED)
+    medians = model.held | {name: np.median(draws) for name, draws in steel.items()}
+    by_law, by_curve = [], []
+    for index, specimen in enumerate(campaign.specimens):
+        end = specimen.hours[-1:]
+        end = end * max(TEST_HOURS / np.exp(likelihood.clock(specimen, end)).item(), 1)
+        by_law.append(campaign.curve(model.law, medians, index, end).item())
+        by_curve.append(np.median(campaign.curve(some.law, some.values, index, end)))
+    return level_miss(np.array(by_law), np.array(by_curve), likelihood)
 
 
 def _others(model: Model, curve: FreeCurve, piece: Piece, random: np.random.Generator) -> dict[str, Array] | None:
@@ -67,7 +86,7 @@ def _others(model: Model, curve: FreeCurve, piece: Piece, random: np.random.Gene
         return {}
 
     tested = campaign.conditions_at([rows.start for rows in campaign.slices], np.array([TEST_HOURS]))
-    tested = Conditions(np.full(len(campaign.slices), TEST_HOURS), tested.over_fpu, tested.over_fpy, tested.strain)
+    tested = replace(tested, hours=np.full(len(campaign.slices), TEST_HOURS), temperature=campaign.reference)
     by_law, by_curve = _profile(law.evaluate(tested, values)), _profile(curve.law.evaluate(tested, curve.values))
     closeness = (by_curve @ by_law.T - 1) / _ACROSS_STRESS**2
     ladder = np.cumsum(usable * np.exp(np.maximum(closeness - closeness.max(axis=1, keepdims=True), -50)), axis=1)

@@ -1,0 +1,76 @@
+"""Whether a fitted curve passes through the readings, in level and in shape.
+
+The yardstick is the master curve's scatter, and never the fit's own, which a bad fit inflates until it is excused.
+"""
+
+import numpy as np
+
+from calib.fitting.campaign import Campaign
+from calib.fitting.likelihood import Likelihood
+from calib.fitting.scales import NOISE
+from calib.steel import Array
+
+SLIGHT = 0.15  # of ln(loss): a miss that is allowed however well the specimens agree
+ALL_SDS = 2.5  # standard errors by which the mean of the specimens may lie from the curve
+ONE_SDS = 5.0  # and standard deviations for any one specimen, since the scatter is itself only an estimate
+GROSS_SHAPE = 0.2  # of a specimen's largest loss, in a third of its readings
+_FAINT = 0.1  # of the usual loss
+
+
+def miss(predicted: Array, likelihood: Likelihood) -> str:
+    """How a curve, given at every reading, misses them, in words that follow "it". Empty if it does not."""
+    campaign = likelihood.campaign
+    if not np.isfinite(predicted).all():
+        return "has no value at some readings"
+    read, fitted = (np.array([part.mean() for part in campaign.split(x)]) for x in (campaign.loss, predicted))
+    return level_miss(fitted, read, likelihood) or _shape_miss(predicted, _faint(read, campaign), campaign)
+
+
+def level_miss(fitted: Array, read: Array, likelihood: Likelihood) -> str:
+    """The same for one loss of each specimen."""
+    faint = _faint(read, likelihood.campaign)
+    levels = np.arcsinh(fitted / faint) - np.arcsinh(read / faint)
+    scatter = likelihood.master.scatter if len(levels) > 1 else 0.0
+    if abs(levels.mean()) > np.hypot(SLIGHT, ALL_SDS * scatter / np.sqrt(len(levels))):
+        return f"is {_ratio(np.exp(levels.mean()))} the readings"
+
+    worst = int(np.argmax(np.abs(levels)))
+    if abs(levels[worst]) > np.hypot(SLIGHT, ONE_SDS * scatter):
+        name = likelihood.campaign.specimens[worst].name
+        return f'is {_ratio(fitted[worst] / max(read[worst], 1e-9))} the readings of specimen "{name}"'
+    return ""
+
+
+def _shape_miss(predicted: Array, faint: Array, campaign: Campaign) -> str:
+    bends = np.mean(list(map(_bend, campaign.split(campaign.loss), campaign.split(predicted), faint)), axis=0)
+    third = int(np.argmax(np.abs(bends)))
+    if abs(bends[third]) <= GROSS_SHAPE:
+        return ""
+    side, when = "above" if bends[third] > 0 else "below", ("early", "middle", "late")[third]
+    return f"lies {side} the {when} readings by {100 * abs(bends[third]):.0f} % of the largest loss"
+
+
+def _faint(read: Array, campaign: Campaign) -> Array:
+    """For each specimen, the loss below which a miss counts by its difference and not by its ratio."""
+    return np.maximum(_FAINT * np.median(np.abs(read)), [_error(campaign, index) for index in range(len(read))])
+
+
+def _error(campaign: Campaign, index: int) -> float:
+    """A loss that cannot be told from nothing: three times the larger of the resolution and any fall of the loss."""
+    loss = campaign.loss[campaign.slices[index]]
+    fall = np.max(np.maximum.accumulate(np.maximum(loss, 0)) - loss)
+    return 3 * max(campaign.specimens[index].resolution, NOISE.typical, float(fall))
+
+
+def _bend(loss: Array, predicted: Array, faint: float) -> Array:
+    """The mean miss in each third of the readings, once the curve is scaled to them."""
+    if len(loss) < 3 or predicted.sum() <= 0:
+        return np.zeros(3)
+    off = (predicted * loss.sum() / predicted.sum() - loss) / max(loss.max(), faint)
+    return np.array([third.mean() for third in np.array_split(off, 3)])
+
+
+def _ratio(ratio: float) -> str:
+    if ratio >= 2:
+        return f"{ratio:.1f} times" if ratio < 100 else "far above"
+    return f"{100 * abs(ratio - 1):.0f} % {'above' if ratio > 1 else 'below'}"

@@ -1,0 +1,260 @@
+"""How readings depart from a law: the likelihood of the noise model, with its random effects integrated out.
+
+    reading = law × exp(specimen's own + wander · g(ln t) + discrepancy · d(ln t)) + noise · (e + e₀)
+
+A specimen has its own factor, rate and exponent, and its own slow wander g. All specimens share d, the error in the
+law's shape. e belongs to the reading and e₀ to the reading at time zero, which every loss shares. The covariance is
+built from the readings alone, so one eigendecomposition a specimen serves every law and every walker.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
+
+from calib.data.dataset import Specimen
+from calib.fitting.campaign import Campaign
+from calib.fitting.effects import Effects, correlation
+from calib.fitting.master_curve import MasterCurve, master_curve
+from calib.fitting.scales import DISCREPANCY, EXPONENT_SCATTER, NOISE, RATE_SHARE, SCATTER, WANDER
+from calib.laws.law import Parameter
+from calib.steel import Array
+
+Values = Mapping[str, ArrayLike]
+
+_OWN = 3  # effects of a specimen: factor, rate and exponent
+_SHARED_SIZES = np.array([1, 1, 0.5, 0.25])  # of the discrepancy's polynomials, from the straight line up
+_SMOOTH = 4  # degree of a polynomial in ln t that leaves only noise
+_AT_ONCE = 200_000  # numbers in an array that stays in the processor's cache
+
+
+def modes_that_count(clock: Array) -> int:
+    """How many of a specimen's modes, slowest first, are compared with a law.
+
+    A certificate keeps all. A dense curve keeps two a decade, which is enough to follow the wander. Its finer
+    modes are smooth because bins are averages and real drift is smooth, and would argue the wander away.
+    """
+    decades = np.ptp(clock) / np.log(10)
+    is_dense = len(clock) > max(12, 6 * decades)
+    return max(round(2 * decades) + 1, 7) if is_dense else len(clock)
+
+
+class Likelihood:
+    """Specimens are padded to one length, so arrays run (specimen, reading or mode, walker or column)."""
+
+    def __init__(self, campaign: Campaign, every_mode: bool = False) -> None:
+        self.campaign, self.master = campaign, master_curve(campaign)
+        self._clocks = [self.clock(specimen, specimen.hours) for specimen in campaign.specimens]
+        self._floor = np.array([s.resolution**2 / 12 for s in campaign.specimens])[:, None, None]
+        self._size = np.maximum(campaign.loss, 0)
+
+        kept = [len(clock) if every_mode else modes_that_count(clock) for clock in self._clocks]
+        count, longest = len(campaign.slices), max(map(len, self._clocks))
+        self._index = np.zeros((count, longest), dtype=int)
+        self._modes = np.zeros((count, max(kept), longest))  # from readings to independent modes
+        self._strength = np.zeros((count, max(kept), 1))  # each mode's variance for unit wander
+        self._is_reading, self._is_mode = np.zeros((count, longest)), np.zeros((count, max(kept)))
+        for i, (rows, clock, m) in enumerate(zip(campaign.slices, self._clocks, kept, strict=True)):
+            n, size = len(clock), self._size[rows]
+            whiten = np.eye(n) - (1 - 1 / np.sqrt(1 + n)) / n  # (I + 11ᵀ)^−½, for e + e₀
+            strength, axes = np.linalg.eigh(whiten @ (np.outer(size, size) * correlation(clock, clock)) @ whiten)
+            self._index[i, :n] = np.arange(rows.start, rows.stop)
+            self._modes[i, :m, :n] = axes.T[-m:] @ whiten
+            self._strength[i, :m, 0] = np.maximum(strength[-m:], 0)
+            self._is_reading[i, :n] = self._is_mode[i, :m] = 1
+        clock = np.concatenate(self._clocks)
+        self._own = self._in_modes(own_effects(self.master, clock))
+        self._shared = self._in_modes(shared_effects(clock))
+
+        # Factors act on the logarithm of a loss, but a reading near zero has none. asinh(loss/knee) is the
+        # logarithm well above the knee and linear below it.
+        knees = map(partial(knee_of, among_others=count > 1), campaign.split(campaign.loss), campaign.specimens)
+        self._knee = np.array(list(knees))[:, None, None]
+        loss = campaign.loss[self._index][..., None]
+        self._project = self._modes * np.hypot(loss, self._knee).transpose(0, 2, 1)
+        self._stretched = np.arcsinh(loss / self._knee)
+        totals = self._is_reading[:, None] @ np.maximum(loss, 0)
+        clear = totals > self._knee * self._is_reading.sum(axis=1)[:, None, None]
+        self._share = self._is_reading[:, None] * clear / np.maximum(totals, self._knee)
+        self._least = np.where(clear, 1e-4, 1.0)
+
+    @property
+    def at_once(self) -> int:
+        """How many walkers to evaluate together."""
+        return int(np.clip(_AT_ONCE // 4 // self._index.size, 16, 1024))
+
+    def clock(self, specimen: Specimen, hours: Array) -> Array:
+        """Where times fall on the axis of the effects."""
+        return self.campaign.clock(specimen, hours, self.master.q_over_kb)
+
+    def residual(self, predicted: Array) -> Array:
+        """In modes. The law is first scaled to each specimen that shows a clear loss, and the scale's
+        logarithm added back, so that the knee cannot bend a law that is far too small into any shape."""
+        law = predicted.T[self._index]
+        scale = np.maximum(self._share @ law, self._least)
+        stretched = np.arcsinh(law * (1 / (scale * self._knee)))
+        return self._project @ (self._stretched - stretched) - self._own[..., :1] * np.log(scale)
+
+    def log_likelihood(self, residual: Array, values: Values) -> Array:
+        """For each walker of a :meth:`residual` or of ``values``, up to a constant that all laws share.
+
+        The effects are eliminated one by one from the weighted products of their columns, as in Cholesky's method.
+        """
+        variance = self._variance(values)
+        precision = 1 / variance
+        weighted = residual * precision
+        squares = np.einsum("inw,inw->w", np.broadcast_to(residual, weighted.shape), weighted)
+        log_det = self._is_mode.ravel() @ np.log(variance).reshape(self._is_mode.size, -1)
+        own, discrepancy = own_sizes(values).T ** 2, _scale(values, DISCREPANCY) ** 2
+        if not (own.any() or discrepancy.any()):
+            return -(squares + log_det) / 2
+
+        columns, own_pairs, shared_pairs = self._pairs
+        walkers, shared = weighted.shape[2], len(_SHARED_SIZES)
+        precision = np.broadcast_to(precision, weighted.shape)
+        with_residual = columns @ weighted
+        rows = [np.hstack([pairs @ precision, with_residual[:, j, None]]) for j, pairs in enumerate(own_pairs)]
+        rest = np.empty((shared + 1, shared + 1, walkers))  # of the shared columns and the residual
+        rest[:-1, :-1] = (shared_pairs @ precision.reshape(-1, walkers)).reshape(shared, shared, -1)
+        rest[-1, :-1] = rest[:-1, -1] = with_residual[:, _OWN:].sum(axis=0)
+        rest[-1, -1] = squares
+        for j, row in enumerate(rows):
+            inflation = 1 + own[j] * row[:, :1]
+            log_det = log_det + np.log(inflation).sum(axis=(0, 1))
+            gain = row * (own[j] / inflation)
+            for later in range(1, _OWN - j):
+                rows[j + later] -= gain[:, later, None] * row[:, later:]
+            rest -= np.einsum("iaw,ibw->abw", gain[:, _OWN - j :], row[:, _OWN - j :])
+        for _ in range(shared):
+            inflation = 1 + discrepancy * rest[0, 0]
+            log_det = log_det + np.log(inflation)
+            rest = rest[1:, 1:] - rest[1:, :1] * rest[:1, 1:] * (discrepancy / inflation)
+        return -(rest[0, 0] + log_det) / 2
+
+    def products(self, columns: Array, values: Values) -> tuple[Array, Array]:
+        """columnsᵀ C⁻¹ columns and ln det C, for the covariance C of each row of ``values``.
+
+        ``columns`` are in modes, as those of :meth:`residual` are.
+        """
+        values = dict(zip(values, np.broadcast_arrays(*map(np.ravel, values.values())), strict=True))
+        variance, own = self._variance(values).transpose(2, 0, 1), own_sizes(values)
+        discrepancy = _scale(values, DISCREPANCY)
+        shared = len(_SHARED_SIZES) * bool(discrepancy.any())
+        columns = np.dstack([self._shared[..., :shared], columns])
+        step, products, log_det = max(_AT_ONCE // columns.size, 1), [], []
+        for rows in (slice(first, first + step) for first in range(0, len(variance), step)):
+            white, inflation = _whiten(columns, variance[rows, ..., None], self._own * own[rows, None, None])
+            white = white.reshape(len(white), -1, columns.shape[2])
+            products.append(white.transpose(0, 2, 1) @ white)
+            log_det.append((np.log(variance[rows]) * self._is_mode).sum(axis=(1, 2)) + inflation.sum(axis=1))
+        found, inflation = np.concatenate(products), np.zeros(1)
+        if shared:
+            across = found[:, :shared] * discrepancy[:, None, None]
+            inner = np.eye(shared) + across[..., :shared] * discrepancy[:, None, None]
+            found = (found - across.transpose(0, 2, 1) @ np.linalg.solve(inner, across))[:, shared:, shared:]
+            inflation = np.linalg.slogdet(inner)[1]
+        return found, np.concatenate(log_det) + inflation
+
+    def slips(self, readings: ArrayLike) -> Array:
+        """A unit error in each of some readings, as columns in modes."""
+        return self._modes @ ((self._index[..., None] == readings) * self._is_reading[..., None])
+
+    def surprises(self, predicted: Array, values: Values) -> Array:
+        """Each reading's miss from what the specimen's others foretell, in standard deviations."""
+        columns = np.dstack([self._modes, self.residual(predicted)])
+        white = _whiten(columns, self._variance(values), self._own * own_sizes(values))[0]
+        readings, residual, real = white[..., :-1], white[..., -1:], self._is_reading > 0
+        return (readings * residual).sum(axis=1)[real] / np.sqrt((readings**2).sum(axis=1)[real])
+
+    def reading_sd(self, values: Values, specimen: int | None = None) -> Array:
+        """Of the error of one reading, as a column."""
+        floor = self._floor.mean() if specimen is None else self._floor[specimen, 0]
+        return np.sqrt(_scale(values, NOISE)[:, None] ** 2 + floor)
+
+    def effects(self, clock: Array, values: Values, tested: tuple[int, Array] | None = None) -> Effects:
+        """At some times, for a new specimen; or for a ``tested`` one: its number, and the law's prediction."""
+        sizes, wander = own_sizes(values)[:, None], _scale(values, WANDER)[:, None]
+        own = own_effects(self.master, clock) * sizes
+        if tested is None:
+            reading_sd, wander = self.reading_sd(values), np.hypot(wander, _scale(values, DISCREPANCY)[:, None])
+            nothing = np.zeros((len(reading_sd), 1 + len(clock), 1))
+            return Effects(nothing[..., 0], nothing, reading_sd, own, wander, clock)
+
+        index, predicted = tested
+        rows, own_clock = self.campaign.slices[index], self._clocks[index]
+        modes, directions = self._modes[index, :, : len(own_clock)], self._own[index] * sizes
+        drift = modes @ (self._size[rows, None] * correlation(own_clock, clock))
+        reading_sd = self.reading_sd(values, index)
+        reading_variance, wander_variance = reading_sd[..., None] ** 2, wander[..., None] ** 2
+        columns = [
+            self.residual(predicted)[index].T[..., None],
+            reading_variance * modes.sum(axis=1, keepdims=True),
+            directions @ own.transpose(0, 2, 1) + wander_variance * drift,
+        ]
+        white = _whiten(np.dstack(columns), reading_variance + wander_variance * self._strength[index], directions)[0]
+        gain = white[..., 1:].transpose(0, 2, 1)
+        return Effects(np.einsum("dtn,dn->dt", gain, white[..., 0]), gain, reading_sd, own, wander, clock)
+
+    def _in_modes(self, log_factors: Array) -> Array:
+        """What columns of ln(factor) at the readings add to them."""
+        return self._modes @ (self._size[:, None] * log_factors)[self._index]
+
+    def _variance(self, values: Values) -> Array:
+        return self._strength * _scale(values, WANDER) ** 2 + (self._floor + _scale(values, NOISE) ** 2)
+
+    @cached_property
+    def _pairs(self) -> tuple[Array, list[Array], Array]:
+        """The effects' columns, each own one times those from it on, and the shared ones times each other."""
+        columns = np.ascontiguousarray(np.dstack([self._own, self._shared]).transpose(0, 2, 1))
+        shared = np.einsum("ina,inb->abin", self._shared, self._shared).reshape(len(_SHARED_SIZES) ** 2, -1)
+        return columns, [columns[:, j, None] * columns[:, j:] for j in range(_OWN)], shared
+
+
+def own_effects(master: MasterCurve, clock: Array) -> Array:
+    """The change of ln(loss) with a specimen's own factor, rate and exponent, a column each."""
+    return np.column_stack([np.ones(len(clock)), master.slope(clock) / master.slope(master.pivot), master.rise(clock)])
+
+
+def own_sizes(values: Values) -> Array:
+    """The standard deviations of those three effects, a row for each row of ``values``."""
+    scatter, share, exponent = (_scale(values, scale) for scale in (SCATTER, RATE_SHARE, EXPONENT_SCATTER))
+    return np.column_stack(np.broadcast_arrays(scatter * np.sqrt(1 - share), scatter * np.sqrt(share), exponent))
+
+
+def _scale(values: Values, scale: Parameter) -> Array:
+    """Results of formats 1 and 2 lack some scales, whose effects they did not have."""
+    return np.ravel(values.get(scale.name, 0.0))
+
+
+def knee_of(loss: Array, specimen: Specimen, among_others: bool) -> float:
+    """Among others it is no higher than the noise needs, or precise readings would draw a fit to use its bend."""
+    knee = 0.1 * float(np.median(np.abs(loss)))
+    if among_others and len(loss) > _SMOOTH + 2:
+        clock = np.log(specimen.hours)
+        roughness = np.std(loss - Polynomial.fit(clock, loss, _SMOOTH)(clock))
+        knee = min(knee, 10 * float(roughness))
+    return max(knee, 3 * specimen.resolution / np.sqrt(12), -3 * loss.min(), 1e-6)
+
+
+def shared_effects(clock: Array) -> Array:
+    """Polynomials, orthogonal over the readings, and without the constant: the level is the law's own."""
+    degree = min(len(_SHARED_SIZES), len(np.unique(clock)) - 1)
+    basis = np.zeros((len(clock), len(_SHARED_SIZES)))
+    basis[:, :degree] = np.linalg.qr(np.vander(clock - clock.mean(), degree + 1, increasing=True))[0][:, 1:]
+    return basis * np.sqrt(len(clock)) * _SHARED_SIZES
+
+
+def _whiten(columns: Array, variance: Array, directions: Array) -> tuple[Array, Array]:
+    """A root of (diag(variance) + directions directionsᵀ)⁻¹ times the columns, and what the directions add to ln det.
+
+    The last two axes are the modes and the columns.
+    """
+    root = np.sqrt(variance)
+    columns, log_det = columns / root, np.zeros(variance.shape[:-2])
+    if not directions.any():
+        return columns, log_det
+    basis, lengths, _ = np.linalg.svd(directions / root, full_matrices=False)
+    shrinkage = basis * (1 - 1 / np.sqrt(1 + lengths**2))[..., None, :]
+    return columns - shrinkage @ (basis.swapaxes(-1, -2) @ columns), np.log1p(lengths**2).sum(axis=-1)

@@ -1,0 +1,187 @@
+"""Campaigns whose truth is known: the answers meet the readings, and say only what is so."""
+
+import re
+from dataclasses import replace
+
+import campaigns
+import numpy as np
+import pandas as pd
+import pytest
+from drawn_campaigns import Supply, bending, power_law, run
+from drawn_campaigns import Test as Held
+from simulated import FPU, STRESS
+
+import calib
+from calib.calibration import comparison
+from calib.calibration import run as running
+from calib.calibration.plan import plan
+from calib.calibration.recheck import rechecked
+from calib.forecast.service import Service
+from calib.report import tables
+from calib.report.formatting import percent_interval
+
+HOURS = np.geomspace(0.1, 1000, 13)
+STEEL = Supply(power_law, 0.04, 0.16, 0.52, 2.0, 14_600.0, rate_sd=0.0, exponent_sd=0.0)
+
+
+def campaign(supply, ratios=(0.7,), heats=(20.0,), seed=0):
+    tests = [Held(ratio * FPU, celsius) for ratio in ratios for celsius in heats]
+    return run(np.random.default_rng(seed), supply, tests, HOURS).dataset
+
+
+@pytest.mark.parametrize("seed", range(5000, 5008))
+def test_a_campaign_of_any_design_gets_answers_that_meet_its_readings(seed):
+    row = campaigns.against_readings(False, seed)
+    assert max(row["curve"], row["law"]) <= 1, row
+
+
+@pytest.mark.parametrize("heats", [(20.0, 60.0), (20.0, 50.0, 75.0, 100.0)])
+def test_warm_tests_forecast_the_cool_steel(heats):
+    result = calib.fit(campaign(STEEL, heats=heats), mcmc=False)
+    for forecast in result.forecast:
+        assert forecast.loss == pytest.approx(STEEL.loss(np.array(forecast.hours), STRESS), rel=0.12)
+    assert (result.draws([1e-4, 1e-2, 1], temperature="0C") > 0).all()
+
+
+def test_a_law_of_another_shape_keeps_the_level_of_precise_readings():
+    supply = replace(STEEL, rho=0.16, k=0.18, rate_sd=0.08)
+    fit = calib.fit(campaign(supply, ratios=(0.6, 0.65, 0.7, 0.75, 0.8)), "bazant-yu", mcmc=False).fits[0]
+    assert fit.at_1000h.value == pytest.approx(supply.loss(np.array(1000.0), STRESS), rel=0.12)
+    assert fit.noise["scatter"].value < 0.2
+
+
+def test_the_interval_of_k_is_that_of_the_specimens_own_exponents():
+    ks = np.array([0.21, 0.23, 0.24, 0.25, 0.26, 0.27, 0.29])
+    rows = [(k, t, round(4 * (t / 1000) ** k, 3)) for k in ks for t in HOURS]
+    table = pd.DataFrame(rows, columns=["Specimen", "Time (h)", "Loss (%)"])
+    k = calib.fit(table, "ceb-power", mcmc=False).fits[0].parameters["k"]
+    assert k.value == pytest.approx(0.25, abs=0.005)
+    assert (k.high - k.low) / 2 == pytest.approx(2.447 * ks.std(ddof=1) / np.sqrt(7), rel=0.3)  # Student's t
+
+
+def test_a_specimens_own_rate_is_not_read_as_temperature():
+    """With one specimen at each temperature, a rate that is off by 10 % moves ln(time) by 0.1/k."""
+    supply = Supply(bending, 0.3, 0.25, 0.5, 1.0, 12_000.0, rate_sd=0.1, exponent_sd=0.0)
+    data = campaign(supply, ratios=(0.65, 0.8), heats=(20.0, 60.0, 100.0))
+    q = calib.fit(data, "bazant-yu", mcmc=False).fits[0].parameters["q_over_kb"]
+    standard_error = 0.1 / 0.25 / (np.std(1 / np.array([293.15, 333.15, 373.15])) * np.sqrt(6))
+    assert q.low < 12_000 < q.high
+    assert q.high - q.low > 2 * standard_error
+
+
+def test_heat_that_scales_the_loss_is_forecast_between_and_beyond_the_tests():
+    def loss(celsius, hours):
+        return 2 * np.exp((celsius - 60) / 50) * (1 - 1 / (1 + (hours / 30) ** 0.4))
+
+    rows = [(f"{c}-{n}", c, t, round(n * loss(c, t), 3)) for c in (60, 100) for n in (0.97, 1.03) for t in HOURS]
+    result = calib.fit(pd.DataFrame(rows, columns=["Specimen", "Temperature (°C)", "Time (h)", "Loss (%)"]), mcmc=False)
+    for celsius in (30, 80, 120):
+        forecast = result.predict("1000h", temperature=f"{celsius}C")
+        assert forecast.low < loss(celsius, 1000) / 100 < forecast.high
+
+
+def test_the_plan_counts_the_doubt_about_heat(certificate):
+    """No longer test at 20 °C can remove it from a forecast at 50 °C."""
+    clock_alone = replace(certificate, curve=replace(certificate.curve, temperatures=()))
+    doubting, sure = (
+        next(p.spread for p in plan(result, Service(temperature=323.15)) if p.kind == "longer")
+        for result in (certificate, clock_alone)
+    )
+    assert doubting > 1.1 * sure
+
+
+@pytest.mark.parametrize(
+    ("name", "law", "made_with"),
+    [
+        ("buckler-scribner", "ceb-threshold", {"slope": 0.15, "gamma": 0.55, "k": 0.25}),
+        ("shinko", "bazant-yu", {"rho": 0.1036, "k": 0.25, "c": 2, "q_over_kb": 14_600}),
+        ("rostasy", "bazant-yu", {"rho": 0.03, "k": 0.2, "gamma": 0.55, "c": 2, "q_over_kb": 14_600}),
+    ],
+)
+@pytest.mark.parametrize("named", [False, True])
+def test_a_bundled_campaign_gives_back_what_made_it(name, law, made_with, named):
+    fit = calib.fit(name, [law] * named, mcmc=False).fits[0]
+    assert fit.law.name == law
+    assert {key: fit.parameters[key].value for key in made_with} == pytest.approx(made_with, rel=0.07)
+
+
+def test_equation_19_meets_buckler_and_scribner():
+    fit = calib.fit("buckler-scribner", "bazant-yu", mcmc=False).fits[0]
+    rho = fit.parameters["rho"]
+    assert rho.low < rho.least_squares < rho.high
+    assert fit.at_1000h.value == pytest.approx(0.058, rel=0.15)  # the paper's ρ1 at 0.7 fpu
+
+
+def test_a_law_that_misses_is_named_and_gives_no_numbers():
+    result = calib.fit("rostasy", ["bazant-yu", "magura-log"], mcmc=False)
+    assert [fit.law.name for fit in result.fits] == ["bazant-yu"]
+    assert "does not suit" in result.failed["magura-log"]
+    assert any("magura-log does not suit" in warning for warning in result.warnings)
+
+
+def test_a_fit_that_fails_is_tried_again_and_then_told_from_a_law_that_does_not_suit(monkeypatch):
+    data, starts = campaign(STEEL, heats=(20.0, 40.0)), comparison.posteriors_of
+
+    def spoilt(count):
+        def posteriors(*arguments):
+            for number, posterior in enumerate(starts(*arguments)):
+                if number < count:
+                    peak = posterior.at_peak()
+                    posterior.at_peak = lambda peak=peak: peak | {"rho1": peak["rho1"] / 10}
+                yield posterior
+
+        monkeypatch.setattr(comparison, "posteriors_of", posteriors)
+        return calib.fit(data, "ceb-power", mcmc=False)
+
+    assert spoilt(1).fits[0].parameters["k"].value == pytest.approx(0.16, rel=0.05)
+    with pytest.raises(calib.InputError, match="fit of ceb-power failed from every start"):
+        spoilt(2)
+
+
+def test_with_no_law_the_forecast_stands_and_is_stored_and_reported(monkeypatch, cli):
+    monkeypatch.setattr(running, "fit_laws", lambda *_: comparison.Comparison((), {"ec2": "ec2 does not suit."}))
+    shown = cli("fit", "strand-certificate", "--out", "coil")
+    assert (shown.status, "No law passes" in shown.out, "Law to use" in shown.out) == (0, True, False)
+    assert calib.load("coil").predict("1000h").loss == pytest.approx(0.012, rel=0.02)
+    assert cli("export", "coil").status == 0
+
+
+def test_a_stored_result_that_misses_its_readings_says_so_first(root):
+    stored = calib.load(root / "tests/formats/2/result")
+    assert not any("Fit again" in warning for warning in stored.warnings)
+    (specimen,) = stored.dataset.specimens
+    off = replace(stored, dataset=replace(stored.dataset, specimens=(replace(specimen, loss=3 * specimen.loss),)))
+    assert re.match(r"Do not use this result: its forecast is 6\d % below.*Fit again", rechecked(off).warnings[0])
+
+
+def test_least_squares_says_what_it_held(certificate):
+    fit = next(fit for fit in certificate.fits if fit.law.name == "ceb-threshold")
+    assert fit.parameters["gamma"].held == 0.55
+    assert "held at 0.55" in next(row for row in tables.parameter_table(fit).rows if row[0] == "gamma")
+
+
+def test_a_value_that_is_nothing_beside_its_range_gets_no_long_tail():
+    assert percent_interval(5.9e-9, 0, 0.0513458434) == "0.000 % (0.000 to 5.135)"
+
+
+def test_a_share_is_fixed_as_a_fraction_or_with_its_sign(cli):
+    refused = cli("fit", "strand-certificate", "--law", "ceb-power", "--fix", "rho1=1.9")
+    assert (refused.status, "1.9%" in refused.err) == (2, True)
+    taken = cli("fit", "strand-certificate", "--law", "ceb-power", "--fix", "rho1=1.2%", "--no-mcmc", "--json")
+    assert taken.json["fits"][0]["parameters"]["rho1"]["value"] == pytest.approx(0.012)
+
+
+@pytest.mark.parametrize(
+    ("name", "at_1000h"),
+    [
+        ("warm-pair", 1.6),
+        ("forecast-too-low", 4.3),
+        ("forecast-too-high", 6.6),
+        ("singular", 4.9),
+        ("law-too-low", 9.9),
+    ],
+)
+def test_outside_campaigns_give_their_truth(shared, name, at_1000h):
+    result = calib.fit(shared / "campaigns" / f"{name}.csv", mcmc=False)
+    assert 100 * result.forecast[0].loss == pytest.approx(at_1000h, rel=0.08)
+    assert 100 * result.fits[0].at_1000h.value == pytest.approx(at_1000h, rel=0.08)
