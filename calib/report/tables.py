@@ -117,7 +117,7 @@ def record(calibration: Calibration) -> list[tuple[str, str]]:
     priors = [("Prior", f"{name} from {low:g} to {high:g}") for name, (low, high) in options.priors.items()]
     versions = ", ".join(f"{name} {version}" for name, version in calibration.versions.items())
     flags = " ".join(_flags(calibration)) or "none"
-    return [*inputs, ("Options", flags), *priors, ("Seed", str(options.seed)), ("Versions", versions)]
+    return [*dict.fromkeys(inputs), ("Options", flags), *priors, ("Seed", str(options.seed)), ("Versions", versions)]
 
 
 def _flags(calibration: Calibration) -> Iterator[str]:
