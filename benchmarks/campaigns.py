@@ -116,8 +116,8 @@ def curve_by_curve(law: str, drawn: Drawn) -> Intervals:
 
     start = (-2, 1, 0.5) if law == "ceb-threshold" else (-2, 1)
     best, covariance = optimize.curve_fit(line, None, log_rho, start)
-    reach = stats.t.ppf(0.975, len(ks) - len(best)) * np.sqrt(np.diag(covariance))
-    ends = np.column_stack([best - reach, best + reach])
+    half_width = stats.t.ppf(0.975, len(ks) - len(best)) * np.sqrt(np.diag(covariance))
+    ends = np.column_stack([best - half_width, best + half_width])
     amplitude = {"ceb-power": "rho1", "ceb-threshold": "slope", "bazant-yu": "rho"}[law]
     found = {amplitude: tuple(np.exp(ends[0])), "q_over_kb": tuple(1e4 * ends[1])}
     found["k"] = stats.t.interval(0.95, len(ks) - 1, ks.mean(), stats.sem(ks))

@@ -47,8 +47,10 @@ def with_lmfit(simulation: simulated.Simulation) -> Intervals:
         model, start = lmfit.Model(simulated.threshold, independent_vars=list(tests)), simulation.truth
     result = model.fit(table["Loss (%)"].to_numpy() / 100, **start, **tests)
     result.eval_uncertainty(sigma=0.95, **wanted)
-    reach = stats.t.ppf(0.975, result.nfree)
-    found = {name: (result.params[name].value, reach * (result.params[name].stderr or 0)) for name in simulation.truth}
+    student = stats.t.ppf(0.975, result.nfree)
+    found = {
+        name: (result.params[name].value, student * (result.params[name].stderr or 0)) for name in simulation.truth
+    }
     found[FORECAST] = result.eval(**wanted)[0], result.dely_predicted[0]
     return {name: (value - half, value + half) for name, (value, half) in found.items()}
 

@@ -21,10 +21,10 @@ from shapes import Array
 from trials import Trial
 
 import calib
-from calib.forecast.own import own_curve
 from calib.forecast.shapes import SHAPES
+from calib.forecast.specimen_curve import specimen_curve
 
-SEEDS = range(1000, 1024)  # which reach.py does not use
+SEEDS = range(1000, 1024)  # which horizon.py does not use
 FIRST_GUESS = {
     **{"share": 0.4, "share_spread": 0.55, "cap": 0.6, "floor": 0.3, "trend": 0.06, "turn": 0.1, "memory": 3.0},
     **{"unseen": 0.08, "wobble": 0.12, "wobble_length": 1.5, "shift": 0.2, "early": 0.1},
@@ -35,15 +35,15 @@ RIDGE, STEP = 0.02, 0.2  # the pull towards the first guess, and the step of the
 
 def log_range(priors: Array, trial: Trial) -> Array:
     shapes = replace(SHAPES, **dict(zip(FIRST_GUESS, np.exp(priors).tolist(), strict=True)))
-    draws = own_curve(calib.read(trial.readings).specimens[0], shapes=shapes).draws([trial.hours])
+    draws = specimen_curve(calib.read(trial.readings).specimens[0], shapes=shapes).draws([trial.hours])
     return np.log(np.maximum(np.percentile(draws, [2.5, 97.5]), 1e-4))
 
 
 def learn(taught: list[Trial], ranges: Array, slopes: Array) -> Array:
-    """Each reach has equal weight, and so has each source within it."""
-    groups = pd.DataFrame([(t.reach, t.source) for t in taught], columns=["reach", "source"])
-    in_source = groups.groupby(["reach", "source"]).source.transform("size")
-    weights = 1 / (in_source * groups.groupby("reach").source.transform("nunique")).to_numpy()
+    """Each horizon has equal weight, and so has each source within it."""
+    groups = pd.DataFrame([(t.horizon, t.source) for t in taught], columns=["horizon", "source"])
+    in_source = groups.groupby(["horizon", "source"]).source.transform("size")
+    weights = 1 / (in_source * groups.groupby("horizon").source.transform("nunique")).to_numpy()
     truth, guess = np.log([t.truth for t in taught]), np.log(list(FIRST_GUESS.values()))
 
     def cost(priors: Array) -> float:

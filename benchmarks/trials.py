@@ -16,7 +16,7 @@ _MISS_COST = 2 / 0.05
 
 @dataclass(frozen=True)
 class Trial:
-    reach: str
+    horizon: str
     source: str
     readings: pd.DataFrame
     hours: float
@@ -24,11 +24,11 @@ class Trial:
 
 
 def simulated(seeds: Iterable[int], unseen: bool = False) -> Iterator[Trial]:
-    reach, families = (f"unseen, {CENTURY}", shapes.UNSEEN) if unseen else (CENTURY, shapes.FAMILIES)
+    horizon, families = (f"unseen, {CENTURY}", shapes.UNSEEN) if unseen else (CENTURY, shapes.FAMILIES)
     for seed in seeds:
         for family in families:
             made = shapes.certificate(family, seed)
-            yield Trial(reach, family.__name__.replace("_", " "), made.readings, shapes.CENTURY, made.at_century)
+            yield Trial(horizon, family.__name__.replace("_", " "), made.readings, shapes.CENTURY, made.at_century)
 
 
 def measured(paths: Iterable[Path]) -> Iterator[Trial]:
@@ -40,10 +40,10 @@ def measured(paths: Iterable[Path]) -> Iterator[Trial]:
         for hours, percent in _curves(pd.read_csv(path)):
             hours = hours * (1000 / hours[-1] if hours[-1] < 100 else 1)
             one, two = np.searchsorted(hours, 1.2 * hours[-1] / np.array([10, 100]), side="right")
-            for reach, count in (("one decade", max(one, _FEWEST)), ("two decades", two)):
+            for horizon, count in (("one decade", max(one, _FEWEST)), ("two decades", two)):
                 if np.count_nonzero(percent[:count] > 0) >= _FEWEST and hours[count - 1] >= hours[0] * 10**_SHORTEST:
                     early = pd.DataFrame({"Time (h)": hours[:count], "Loss (%)": percent[:count].round(3)})
-                    yield Trial(reach, path.stem, early, float(hours[-1]), percent[-1] / 100)
+                    yield Trial(horizon, path.stem, early, float(hours[-1]), percent[-1] / 100)
 
 
 def _curves(table: pd.DataFrame) -> Iterator[tuple[Array, Array]]:
@@ -58,7 +58,7 @@ def _curves(table: pd.DataFrame) -> Iterator[tuple[Array, Array]]:
 def scored(trials: list[Trial], ranges: Array) -> pd.DataFrame:
     """The score is Gneiting and Raftery's interval score, of ln(loss). Lower is better."""
     low, high = np.clip(ranges, 1e-4, 1).T
-    table = pd.DataFrame([(t.reach, t.source, t.truth) for t in trials], columns=["reach", "source", "truth"])
+    table = pd.DataFrame([(t.horizon, t.source, t.truth) for t in trials], columns=["horizon", "source", "truth"])
     return table.assign(
         below=table.truth < low,
         above=table.truth > high,
@@ -79,8 +79,8 @@ def cell(rows: pd.DataFrame) -> str:
 
 def print_table(tools: dict[str, pd.DataFrame]) -> None:
     first = next(iter(tools.values()))
-    for reach, of_reach in first.groupby("reach"):
-        print(f"\n| {reach} ahead | trials |", *(f"{name} holds | high/low | score |" for name in tools))
+    for horizon, of_horizon in first.groupby("horizon"):
+        print(f"\n| {horizon} ahead | trials |", *(f"{name} holds | high/low | score |" for name in tools))
         print("|---|--:|" + "--:|" * 3 * len(tools))
-        for source, rows in (*of_reach.groupby("source", sort=False), ("**all**", of_reach)):
+        for source, rows in (*of_horizon.groupby("source", sort=False), ("**all**", of_horizon)):
             print(f"| {source} | {len(rows)} |", *(f"{cell(table.loc[rows.index])} |" for table in tools.values()))

@@ -1,6 +1,6 @@
 """Bringing a folder of results up to date with a folder of coils. Only this process writes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -13,6 +13,7 @@ from calib.batch.outputs import PAGE, summary_files
 from calib.batch.row import Row
 from calib.batch.shelf import Shelf
 from calib.batch.summary import Batch, ranked
+from calib.calibration.run import Progress
 from calib.data.opening.limits import FILE_BYTES
 from calib.errors import InputError
 from calib.files import write_files
@@ -22,7 +23,6 @@ from calib.report.certificate.details import Details
 from calib.verdict.rule import rule_of
 from calib.version import __version__
 
-Progress = Callable[[str, int, int], None]
 _LOOK_UP_EVERY = 1.0  # seconds of waiting, to see that the workers are still there
 
 

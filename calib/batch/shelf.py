@@ -20,7 +20,7 @@ from calib.errors import InputError, check_format
 from calib.files import settle, write_file, write_files
 from calib.report.certificate.details import Details
 from calib.report.outdated import CERTIFICATE, FOREIGN, is_our_certificate, outdated
-from calib.verdict.earlier import up_to_date
+from calib.verdict.upgrade import up_to_date
 from calib.version import __version__
 
 FORMAT = 2

@@ -17,8 +17,8 @@ from calib.fitting.scales import BETWEEN_SPECIMENS
 from calib.forecast.draws import shown
 from calib.forecast.inference import free_curve
 from calib.forecast.outliers import Outlier, without
-from calib.forecast.own import own_curve
 from calib.forecast.regression import log_log
+from calib.forecast.specimen_curve import specimen_curve
 from calib.sampling.interval import Interval
 from calib.steel import Array
 
@@ -73,7 +73,7 @@ def _forecast(early: Dataset, options: Options, hours: Array) -> Array | None:
     if campaign.loss.max() <= 0:
         return None
     if not options.laws:
-        own = own_curve(early.specimens[0], options.seed)
+        own = specimen_curve(early.specimens[0], options.seed)
         return None if own.miss else own.draws(hours)
     likelihood, free = Likelihood(campaign), free_curve(campaign, Options(seed=options.seed))
     try:

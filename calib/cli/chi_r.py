@@ -49,7 +49,7 @@ def table(
         return
 
     from calib.calibration.stored import load
-    from calib.design.chi_r.own_steel import steel_table
+    from calib.design.chi_r.calibrated import steel_table
     from calib.report.exports.chi_r_steel import steel_csv, steel_files, steel_json
     from calib.report.terminal.chi_r_steel import steel_text
     from calib.units import positive

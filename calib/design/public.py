@@ -63,7 +63,7 @@ def steel_chi_r(
     """
     import pandas as pd
 
-    from calib.design.chi_r.own_steel import beside_paper, steel_table
+    from calib.design.chi_r.calibrated import beside_paper, steel_table
 
     hours = hours_of(time, "time")
     if not 0 < hours < np.inf:

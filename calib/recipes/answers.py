@@ -111,13 +111,13 @@ def _time_to_loss(calibration: Calibration, loss: float) -> Finding:
     if not Campaign(Dataset("", tuple(passing))).one_stress:
         raise InputError("the specimens differ in stress.\nList those of one stress under specimens.")
     line = stats.linregress(1 / kelvin, np.log(list(passing.values())))
-    reach = stats.t.ppf(0.975, len(passing) - 2) * line.stderr
+    half_width = stats.t.ppf(0.975, len(passing) - 2) * line.stderr
     unused = ", ".join(s.name for s in calibration.dataset.specimens if s not in passing)
     return Finding(
         f"Q/kB from the times to {100 * loss:g} % loss",
         float(line.slope),
-        float(line.slope - reach),
-        float(line.slope + reach),
+        float(line.slope - half_width),
+        float(line.slope + half_width),
         unit="K",
         remark=f"Left out, as not passing that loss at one temperature: {unused}." if unused else "",
     )

@@ -38,7 +38,7 @@ def answer(calibration: Calibration) -> str:
     return f"At {conditions(calibration.forecast[0])}, {subject(calibration)} loses {losses}."
 
 
-def reach(calibration: Calibration) -> str:
+def extrapolation(calibration: Calibration) -> str:
     times = calibration.forecast[-1].hours / calibration.campaign.hours.max()
     laws = listed([fit.law.name for fit in calibration.accepted], 12)
     spans = "allow that no listed law is right" if calibration.by_curve else f"rest on {laws} alone"

@@ -7,9 +7,9 @@ import numpy as np
 from calib.data.dataset import Specimen
 from calib.forecast.service import TEST_HOURS
 from calib.verdict.departures import zero_error
-from calib.verdict.pace import SMALLEST_SLIP, pace
 from calib.verdict.rule import loss_text
 from calib.verdict.suspects import Break
+from calib.verdict.trend import SMALLEST_SLIP, trend
 
 # A stall: from this share of the test's time on, the loss gains less than this share of what it should, and it had
 # been heading for this share of the limit. An early pace says least, as a room's daily swing is part of it.
@@ -46,7 +46,7 @@ def of_stall(sound: Specimen, limit: float) -> Iterator[str]:
     """A curve that keeps within the limit only by falling behind its pace, as when a machine sticks."""
     for share, gain, near in _STALLS:
         earlier, last = sound.first(int(np.sum(sound.hours <= share * sound.hours[-1]))), sound.loss[-1]
-        led, heading = pace(earlier, sound.hours[-1]), pace(earlier, TEST_HOURS)
+        led, heading = trend(earlier, sound.hours[-1]), trend(earlier, TEST_HOURS)
         if led and heading and heading.most > near * limit and last <= limit and led.lags(last, gain):
             yield (
                 f"The curve was heading for as much as {loss_text(heading.most, limit)} at 1000 h, and breaks away "

@@ -7,9 +7,9 @@ import numpy as np
 from calib.data.dataset import Specimen
 from calib.grammar import in_hours
 from calib.verdict import lines
-from calib.verdict.pace import SMALLEST_SLIP
 from calib.verdict.rule import loss_text, percent
 from calib.verdict.standard import Limit, Standard
+from calib.verdict.trend import SMALLEST_SLIP
 
 
 def exceeded(sound: Specimen, rule: Standard, limit: Limit) -> str:

@@ -12,12 +12,12 @@ from calib.units import celsius
 from calib.verdict import doubts, interim, lines
 from calib.verdict.acceptance import CONFIDENCE, SpecimenVerdict, Verdict
 from calib.verdict.departures import bends
-from calib.verdict.pace import SMALLEST_SLIP
 from calib.verdict.rule import loss_text, percent
 from calib.verdict.scope import Scope, room_doubts
-from calib.verdict.settling import FEWEST_READINGS, STOPS, heads_for_a_fail, settling_time
 from calib.verdict.standard import SHORTEST_TEST, Standard
 from calib.verdict.suspects import screened
+from calib.verdict.time_needed import FEWEST_READINGS, STOPS, heads_for_a_fail, settling_time
+from calib.verdict.trend import SMALLEST_SLIP
 
 
 def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.special import stdtrit
 
 from calib.data.dataset import Specimen
-from calib.forecast.own import OwnCurve, own_curve
-from calib.verdict.pace import pace, smallest_slip
+from calib.forecast.specimen_curve import SpecimenCurve, specimen_curve
+from calib.verdict.trend import smallest_slip, trend
 
 _FALSE_ALARMS = 1e-3  # a test
 _FEWEST = 5  # readings, for one to be held against a curve through the others
-_FEWEST_FOR_PACE = 4
+_FEWEST_FOR_TREND = 4
 _MOST_SLIPS = 3
 _SLOWEST, _FASTEST = 0.5, 2.0  # the last gain in loss, as a share of what earlier readings foretell
 _CLEAR_JUMP = 0.8  # the share of the misfit that a jump must explain, as a room's daily swing explains less
@@ -31,7 +31,7 @@ class Screened(NamedTuple):
 
     sound: Specimen
     strays: list[float]
-    curve: OwnCurve | None
+    curve: SpecimenCurve | None
     jump: Break | None = None
 
 
@@ -44,8 +44,8 @@ def screened(specimen: Specimen, seed: int, judged: bool) -> Screened:
     rest = _without(specimen, strays)
     if rest.loss.max() <= 0:
         return Screened(rest, strays, None)
-    curve = own_curve(rest, seed)
-    for hours in set(curve.wild) if checked else ():
+    curve = specimen_curve(rest, seed)
+    for hours in set(curve.outliers) if checked else ():
         off = np.abs(rest.loss[rest.hours == hours] - np.median(curve.draws([hours]))).max()
         if off > smallest_slip(specimen):
             strays.append(hours)
@@ -101,7 +101,7 @@ def _break(specimen: Specimen, jumps: bool = True) -> Break | None:
 
 def _stray_end(specimen: Specimen) -> float | None:
     hours, loss = specimen.hours, specimen.loss
-    led = pace(specimen.first(len(hours) - 1), hours[-1]) if len(hours) >= _FEWEST_FOR_PACE else None
+    led = trend(specimen.first(len(hours) - 1), hours[-1]) if len(hours) >= _FEWEST_FOR_TREND else None
     return float(hours[-1]) if led and (led.lags(loss[-1], _SLOWEST) or led.outruns(loss[-1], _FASTEST)) else None
 
 

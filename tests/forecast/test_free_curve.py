@@ -1,13 +1,13 @@
 """The default forecast, which rests on no law."""
 
+import extrapolation
 import numpy as np
 import pandas as pd
 import pytest
-import reach
 import trials
 
 import calib
-from calib.forecast.own import own_curve
+from calib.forecast.specimen_curve import specimen_curve
 
 HOURS = np.array([1.0, 2, 4, 8, 24, 48, 96, 120, 240, 500, 750, 1000])
 CENTURY = 876_600
@@ -41,9 +41,9 @@ def spread(forecast):
 
 def test_the_range_holds_at_100_years_where_a_trend_lines_does_not():
     asked = list(trials.simulated(range(100, 106)))
-    draws = [own_curve(calib.read(trial.readings).specimens[0]).draws([trial.hours]) for trial in asked]
+    draws = [specimen_curve(calib.read(trial.readings).specimens[0]).draws([trial.hours]) for trial in asked]
     ours = trials.scored(asked, np.array([np.percentile(found, [2.5, 97.5]) for found in draws]))
-    line = trials.scored(asked, np.array(list(map(reach.with_trend_line, asked))))
+    line = trials.scored(asked, np.array(list(map(extrapolation.with_trend_line, asked))))
     assert len(asked) == 78
     assert (ours.below | ours.above).sum() <= 5  # which is 92 %
     assert (line.below | line.above).sum() > 20
@@ -53,9 +53,9 @@ def test_the_range_holds_at_100_years_where_a_trend_lines_does_not():
 def test_the_measured_curves_last_readings_are_held(shared):
     paths = [*shared.glob("measured/*.csv"), shared / "connectors.csv", shared / "strand-certificate.csv"]
     asked = list(trials.measured(paths))
-    draws = [own_curve(calib.read(trial.readings).specimens[0]).draws([trial.hours]) for trial in asked]
+    draws = [specimen_curve(calib.read(trial.readings).specimens[0]).draws([trial.hours]) for trial in asked]
     table = trials.scored(asked, np.array([np.percentile(found, [2.5, 97.5]) for found in draws]))
-    held = (~(table.below | table.above)).groupby(table.reach).agg(["sum", "size"])
+    held = (~(table.below | table.above)).groupby(table.horizon).agg(["sum", "size"])
     assert held["size"].tolist() == [65, 43]
     assert (held["sum"] >= [60, 40]).all()
 

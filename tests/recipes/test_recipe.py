@@ -101,8 +101,8 @@ def test_the_regression_gives_the_slope_and_students_interval_of_known_times(rec
     specimens = tuple(Specimen(name, hours, loss, 1e-4, kelvin) for name, kelvin, loss in curves)
     (tmp_path / "d.parquet").write_bytes(parquet.to_bytes(Dataset("d", specimens, "simulated")))
     (found,) = run(recipe('data = "d.parquet"\nlaws = "ceb-power"\n[[compare]]\ntime_to_loss = "4 %"')).findings
-    reach = 12.7062 * math.sqrt(6e-4 / 8e-8)  # t with one degree of freedom
-    assert (found.value, found.low, found.high) == pytest.approx((12000, 12000 - reach, 12000 + reach), rel=1e-5)
+    half = 12.7062 * math.sqrt(6e-4 / 8e-8)  # t with one degree of freedom
+    assert (found.value, found.low, found.high) == pytest.approx((12000, 12000 - half, 12000 + half), rel=1e-5)
     assert found.remark.startswith("Left out") and "cold" in found.remark
 
 

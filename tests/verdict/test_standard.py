@@ -8,9 +8,9 @@ from calib import InputError
 from calib.fitting.options import Options
 from calib.recipes.recipe import read_recipe
 from calib.report.verdicts import sentence
-from calib.verdict.earlier import up_to_date
 from calib.verdict.rule import with_rule
 from calib.verdict.standard import standard_file, standards
+from calib.verdict.upgrade import up_to_date
 
 OWN = 'name = "Works 7"\nstrength = "actual"\nshortest_test = "5 d"\n[[limit]]\nloss = "2 %"\nat = "75 %"\n'
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from calib.data.opening.toml_keys import Keys
 from calib.design.chi_r import integral
-from calib.design.chi_r.settling import TABLE, read_reduced
+from calib.design.chi_r.iteration import TABLE, read_reduced
 from calib.design.section import eurocode, ghali
 from calib.design.section.file import (
     CONCRETE_KEYS,

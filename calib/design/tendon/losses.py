@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.data.opening.toml_keys import Keys
-from calib.design.chi_r.settling import Reduced, read_reduced
+from calib.design.chi_r.iteration import Reduced, read_reduced
 from calib.design.tendon import friction, shortening
 from calib.design.tendon.file import Concrete, Tendon, read_tendon
 from calib.design.worksheet import Amount, Line, Worksheet, units_like

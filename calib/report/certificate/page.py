@@ -11,8 +11,8 @@ from calib.report.certificate.layout import ALWAYS, ROOMS, Matter, lay_out
 from calib.report.certificate.sheet import Sheet
 from calib.report.outdated import CREATOR
 from calib.verdict.acceptance import Acceptance
-from calib.verdict.earlier import up_to_date
 from calib.verdict.trace import trace
+from calib.verdict.upgrade import up_to_date
 
 _AGAIN = "Release 0.1 made this fit. Its verdict is set aside, and its stored readings are judged by today's rules."
 

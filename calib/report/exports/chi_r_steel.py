@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from calib.design.chi_r.own_steel import DIFFERENCES, SteelTable, beside_paper
+from calib.design.chi_r.calibrated import DIFFERENCES, SteelTable, beside_paper
 from calib.report import formatting
 from calib.report.captions import MEANING, caption
 from calib.report.exports.chi_r import table_json

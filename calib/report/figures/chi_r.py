@@ -12,8 +12,8 @@ from calib.report.figures.drawing import BAND, COLOURS, DASHES
 from calib.steel import Array
 
 if TYPE_CHECKING:
+    from calib.design.chi_r.calibrated import SteelTable
     from calib.design.chi_r.equation_7 import Coefficients
-    from calib.design.chi_r.own_steel import SteelTable
 
 _OMEGA = "Ω = (total loss − intrinsic relaxation)/initial stress"
 _LAMBDA = "λ = initial stress/fpu"

@@ -30,7 +30,7 @@ def fit_summary(calibration: Calibration) -> str:
         [_heading(calibration)],
         [
             *_forecast(calibration, calibration.forecast, calibration.regression),
-            _wrapped(sentences.reach(calibration)),
+            _wrapped(sentences.extrapolation(calibration)),
         ],
         _verdict(calibration),
         map(

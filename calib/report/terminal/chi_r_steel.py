@@ -2,7 +2,7 @@
 
 from textwrap import fill
 
-from calib.design.chi_r.own_steel import DIFFERENCES, SteelTable, beside_paper
+from calib.design.chi_r.calibrated import DIFFERENCES, SteelTable, beside_paper
 from calib.report import formatting
 from calib.report.captions import MEANING
 from calib.report.formatting import amount_text

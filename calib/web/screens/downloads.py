@@ -9,7 +9,7 @@ from starlette.routing import Route
 
 from calib.report.bundle import export_files
 from calib.web.attachments import SELF_CONTAINED, archive
-from calib.web.outlook import Conditions
+from calib.web.forecast import Conditions
 from calib.web.rendering import fitting_of, run_of
 
 

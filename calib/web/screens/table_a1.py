@@ -9,7 +9,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from calib.design.chi_r import integral
-from calib.design.chi_r.own_steel import DIFFERENCES, SteelTable, steel_table
+from calib.design.chi_r.calibrated import DIFFERENCES, SteelTable, steel_table
 from calib.errors import InputError
 from calib.report import captions
 from calib.report.exports.chi_r import table_csv

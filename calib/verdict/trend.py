@@ -1,4 +1,4 @@
-"""Where earlier readings lead. No later reading bears out the last, so it is held against their pace."""
+"""The trend of the earlier readings. No later reading confirms the last one, so it is checked against this."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ _FAR = 5.0  # times the scatter of the readings
 _LEAST_NOISE = 1e-4  # assumed where two readings show none
 
 
-class Pace(NamedTuple):
+class Trend(NamedTuple):
     """The loss at the last reading, the ``least`` and ``most`` that it leads to, and the ``margin`` of chance."""
 
     start: float
@@ -31,7 +31,7 @@ def smallest_slip(specimen: Specimen) -> float:
     return max(SMALLEST_SLIP, 2 * specimen.resolution)
 
 
-def pace(specimen: Specimen, hours: float) -> Pace | None:
+def trend(specimen: Specimen, hours: float) -> Trend | None:
     """At ``hours``, a steel lies between the line of its latest readings in log time and their power law."""
     time, loss = specimen.hours[specimen.loss > 0], specimen.loss[specimen.loss > 0]
     times = np.unique(time)
@@ -46,6 +46,6 @@ def pace(specimen: Specimen, hours: float) -> Pace | None:
     least, most = sorted(better[-2] + curve[-1] - curve[-2] for curve in (line, power))
 
     scatter = np.sqrt(np.sum((better[:-2] - loss) ** 2) / (len(loss) - 2)) if len(loss) > 2 else _LEAST_NOISE
-    reach = np.sqrt(1 + (x[-1] - x[-2]) ** 2 / (len(seen) * seen.var()))
-    margin = _FAR * reach * max(scatter, specimen.resolution / 12**0.5)
-    return Pace(float(better[-2]), float(least), float(most), float(max(margin, smallest_slip(specimen))))
+    leverage = np.sqrt(1 + (x[-1] - x[-2]) ** 2 / (len(seen) * seen.var()))
+    margin = _FAR * leverage * max(scatter, specimen.resolution / 12**0.5)
+    return Trend(float(better[-2]), float(least), float(most), float(max(margin, smallest_slip(specimen))))

@@ -34,9 +34,9 @@ class Reduced:
         if not isinstance(self.choice, str):
             return np.full((1, 1), self.choice)
         if self.choice == STEEL and self.relaxation.steel:
-            from calib.design.chi_r.own_steel import own_chi_r
+            from calib.design.chi_r.calibrated import calibrated_chi_r
 
-            own = own_chi_r(self.relaxation.steel, stress[0], omega(np.zeros(1)).min(), omega(np.ones(1)).max())
+            own = calibrated_chi_r(self.relaxation.steel, stress[0], omega(np.zeros(1)).min(), omega(np.ones(1)).max())
             return settled(lambda assumed: own(omega(assumed)))
         ratio = stress / (self.fpu or np.nan)
         defined = ratio > MC78_THRESHOLD  # below, Eq. A1 has nothing to reduce

@@ -59,7 +59,7 @@ def steel_table(
     return SteelTable(grid, hours, cells, basis_of(calibration, pieces[0], hours), tuple(warnings))
 
 
-def own_chi_r(steel: CalibratedSteel, stresses: Array, least: float, most: float) -> Callable[[Array], Array]:
+def calibrated_chi_r(steel: CalibratedSteel, stresses: Array, least: float, most: float) -> Callable[[Array], Array]:
     """χr of each draw at each stress, as a function of Ω from ``least`` to ``most``. Below Ω = 0 it is one."""
     first, last = (np.clip(omega, 0, 0.9) / _OMEGA_STEP for omega in (least, most))
     omegas = _OMEGA_STEP * np.arange(np.floor(first), np.floor(last) + 2)

@@ -15,15 +15,15 @@ from calib.steel import Array
 
 
 @dataclass(frozen=True, eq=False)
-class OwnCurve:
-    """``wild`` holds the times of the readings that the others contradict, which the curve leaves out.
+class SpecimenCurve:
+    """``outliers`` holds the times of the readings that the others contradict, which the curve leaves out.
 
     ``miss`` says how the curve fails to pass through the rest, if it does.
     """
 
     campaign: Campaign
     curve: FreeCurve
-    wild: tuple[float, ...]
+    outliers: tuple[float, ...]
     miss: str
 
     def draws(self, hours: Sequence[float] | Array) -> Array:
@@ -33,8 +33,8 @@ class OwnCurve:
         return np.clip(loss * values["factor"] + values["error"], 0, 1)
 
 
-def own_curve(specimen: Specimen, seed: int = DEFAULT_SEED, shapes: Shapes = SHAPES) -> OwnCurve:
+def specimen_curve(specimen: Specimen, seed: int = DEFAULT_SEED, shapes: Shapes = SHAPES) -> SpecimenCurve:
     """The specimen must show some loss."""
     campaign = Campaign(Dataset(specimen.name, (specimen,)))
     curve, outliers, miss = free_curve(campaign, Options(seed=seed), shapes)
-    return OwnCurve(campaign, curve, tuple(reading.hours for reading in outliers), miss)
+    return SpecimenCurve(campaign, curve, tuple(reading.hours for reading in outliers), miss)

@@ -1,6 +1,6 @@
-"""Does the 95 % range hold at the forecast's real reach? calib, its release 0.1, and a trend line.
+"""Does the 95 % range hold as far as the forecast extrapolates? calib, its release 0.1, and a trend line.
 
-    python benchmarks/reach.py [--seeds 40] [MEASURED.csv ...]
+    python benchmarks/extrapolation.py [--seeds 40] [MEASURED.csv ...]
 
 Release 0.1 is taken from this repository's history. The measured curves do not ship with calib.
 """

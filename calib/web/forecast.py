@@ -51,18 +51,18 @@ class Conditions:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ForecastView:
     forecasts: tuple[Forecast, ...]
     chart: Chart
 
 
-def outlook(calibration: Calibration, conditions: Conditions) -> Outlook:
+def forecast_view(calibration: Calibration, conditions: Conditions) -> ForecastView:
     if conditions.life <= 0:
         raise InputError("The life is not above zero.\nGive it in years, such as 100.")
     forecasts = calibration.predict(conditions.times, **conditions.service)
     curve = _curve(calibration, conditions.life, **conditions.service)
     before = _curve(calibration, conditions.life) if conditions.service else ()
-    return Outlook(forecasts, Chart.of(calibration.dataset.specimens, curve, before))
+    return ForecastView(forecasts, Chart.of(calibration.dataset.specimens, curve, before))
 
 
 @lru_cache(32)  # a slider changes only one of the two curves
