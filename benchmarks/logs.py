@@ -1,8 +1,8 @@
 """Whole tests drawn at random, as a machine would log them, and what calib reads from each.
 
 Run as ``python benchmarks/logs.py [COUNT [FIRST_SEED]]``. The logs are simulated, from three shapes of curve that
-the reader knows nothing of. An answer is right if the last loss lies within the noise of the true one, and the test
-keeps its length.
+the reader is not told. An answer is right if the last loss lies within the noise of the true one, and the test keeps
+its length. Cyclic tests are drawn too, and must be refused.
 """
 
 import sys
@@ -17,17 +17,26 @@ import calib
 
 LOAD = 195.3  # kN
 YEAR = 3.156e7  # s
+# The share of the load, against the share of the time of loading.
+RAMPS = {
+    "straight": lambda x: x,
+    "slack at first": lambda x: x**1.5,
+    "slowing": lambda x: np.sin(np.pi / 2 * x),
+    "two speeds": lambda x: np.interp(x, [0, 0.5, 1], [0, 0.8, 1]),
+}
 
 
 @dataclass(frozen=True)
 class Drawn:
-    """``loss`` is the true one at some seconds from time zero, and ``seconds`` the time of its last reading."""
+    """``loss`` is the true one at some seconds from time zero, and ``seconds`` the time of its last reading.
+    ``zero`` is on the log's own clock."""
 
     frame: pd.DataFrame
     loss: Callable[[np.ndarray], np.ndarray]
     seconds: float
     noise: float
     kinds: dict[str, str]
+    zero: float
 
 
 def between(rng: np.random.Generator, low: float, high: float) -> float:
@@ -55,6 +64,34 @@ def draw_times(rng: np.random.Generator, sampling: str, loss: Callable, length: 
     return np.union1d(fine[np.flatnonzero(np.diff(steps)) + 1], [length])
 
 
+def draw_cycles(rng: np.random.Generator, count: int, peaks: tuple[float, float], rise: float) -> np.ndarray:
+    """The seconds and shares of the load along cycles that take ``rise`` seconds to load, and may dwell at each end."""
+    up = np.linspace(0, 1, 30)
+    shape = [up, up**2, np.sin(np.pi / 2 * up) ** 2][rng.integers(3)]
+    high, low = rise * rng.choice([1e-3, rng.uniform(0.1, 1)], 2)
+    seconds = np.concatenate([rise * up, rise * (1 + up) + high])
+    cycles = [(seconds + n * (seconds[-1] + low), peak * np.append(shape, shape[::-1])) for n, peak in
+              enumerate(np.linspace(*peaks, count))]  # fmt: skip
+    return np.concatenate(cycles, axis=1)
+
+
+def draw_vibration(rng: np.random.Generator, count: int) -> np.ndarray:
+    """A burst of swings among so many readings, as shares of the load. It is over before the last few."""
+    length = max(int(count * rng.uniform(0.03, 0.25)), 8)
+    along, period = np.arange(length), between(rng, 2.2, max(length / 3, 3))
+    envelope = [np.hanning(length), np.exp(-4 * along / length), np.ones(length)][rng.integers(3)]
+    burst = between(rng, 0.001, 0.02) * envelope * np.sin(2 * np.pi * along / period)
+    start = rng.integers(count // 5, count - length - 3)
+    return np.pad(burst, (start, count - length - start))
+
+
+def as_logged(rng: np.random.Generator, seconds: np.ndarray, share: np.ndarray, travel: np.ndarray | None):
+    frame = pd.DataFrame({"Time (s)": seconds.round(3), "Load (kN)": (LOAD * share).round(3)})
+    if travel is not None:
+        frame["Extension (mm)"] = (7.1 * travel + rng.normal(0, 2e-4, len(travel))).round(4)
+    return frame
+
+
 def draw(seed: int, top_logged: bool = True) -> Drawn:
     """Unless ``top_logged``, there is no hold and the logger keeps its own time, so no reading has the initial load."""
     rng = np.random.default_rng(seed)
@@ -64,14 +101,23 @@ def draw(seed: int, top_logged: bool = True) -> Drawn:
         "unloading": ["none", "full", "partial", "break"],
         "hold": ["hold", "no hold"],
         "extension": ["extension", "load alone"],
+        "ramp": ["straight", "straight", *RAMPS],
+        "scatter": ["none", "none", "on the ramp", "on the ramp and its top", "on loading and unloading"],
+        "vibration": ["none", "none", "vibration"],
+        "seating": ["none", "none", "seating cycles"],
     }
     kinds = {name: str(rng.choice(choices)) for name, choices in options.items()}
     if kinds["sampling"] == "free-running" or not top_logged:
         kinds |= {"sampling": "free-running", "hold": "hold" if top_logged else "no hold"}
     length, ramp = between(rng, 300, 3 * YEAR), between(rng, 30, 400)
     wait, hold = rng.choice([0, between(rng, 10, 3600)]), between(rng, 30, 600) * (kinds["hold"] == "hold")
-    zero, interval = wait + ramp + hold, min(ramp / between(rng, 5, 200), hold / 2 or ramp)
-    before = np.arange(0, zero - 0.05, interval)[-3000:]
+    seating = np.zeros((2, 1))
+    if kinds["seating"] != "none":
+        peak = rng.uniform(0.2, 0.8)
+        seating = draw_cycles(rng, rng.integers(1, 6), (peak, peak), ramp * rng.uniform(0.2, 1))
+    start = seating[0, -1] + wait
+    zero, interval = start + ramp + hold, min(ramp / between(rng, 5, 1000), hold / 2 or ramp)
+    before = np.arange(0, zero - 0.05, interval)[-6000 - int(hold / interval) :]
     if kinds["sampling"] == "free-running":  # a logger that knows nothing of the machine
         ages = before[-1] - zero + interval * np.arange(1, max(300 / interval, between(rng, 300, 10_000)))
         ages, length = np.maximum(ages, 0), float(ages[-1])
@@ -79,8 +125,8 @@ def draw(seed: int, top_logged: bool = True) -> Drawn:
     else:  # the machine logs its change of control, so time zero has a reading
         loss = draw_curve(rng, kinds["shape"], length)
         before, ages = np.append(before, zero), draw_times(rng, kinds["sampling"], loss, length)
-    share = np.concatenate([np.clip((before - wait) / ramp, 0, 1), 1 - loss(ages)])
-    travel = np.concatenate([share[: len(before)], np.ones(len(ages))])
+    loading = np.interp(before, *seating) + RAMPS[kinds["ramp"]](np.clip((before - start) / ramp, 0, 1))
+    share, travel = np.concatenate([loading, 1 - loss(ages)]), np.concatenate([loading, np.ones(len(ages))])
     seconds = np.concatenate([before, zero + ages])
     if kinds["unloading"] != "none":
         left = rng.uniform(0.2, 0.95) if kinds["unloading"] == "partial" else 0.0
@@ -91,13 +137,30 @@ def draw(seed: int, top_logged: bool = True) -> Drawn:
         share, travel = np.concatenate([share, share[-1] * kept]), np.concatenate([travel, 1 - share[-1] * (1 - kept)])
     noise = min(between(rng, 1e-5, 5e-4), loss(length) / 20)
     share = share + rng.normal(0, noise, len(share))
+    if kinds["scatter"] != "none":
+        moving = np.diff(travel, prepend=0) != 0
+        moving &= (seconds < start + ramp + (1e-6 if "top" in kinds["scatter"] else -1e-6)) | (
+            (seconds > zero + length) & ("unloading" in kinds["scatter"])
+        )
+        share += moving * rng.normal(0, between(rng, 5e-4, 5e-3), len(share))
+    if kinds["vibration"] != "none" and len(ages) >= 30:
+        share[len(before) : len(before) + len(ages)] += draw_vibration(rng, len(ages))
     for row in rng.integers(0, len(share), rng.choice([0, 1, 3])):
         if row != len(before) - 1 or hold:  # with no hold, that one reading is all that tells of the initial load
             share[row] += rng.choice([-1, 1]) * between(rng, 0.02, 0.5)
-    frame = pd.DataFrame({"Time (s)": seconds.round(3), "Load (kN)": (LOAD * share).round(3)})
-    if kinds["extension"] == "extension":
-        frame["Extension (mm)"] = (7.1 * travel + rng.normal(0, 2e-4, len(travel))).round(4)
-    return Drawn(frame, loss, length, noise, kinds)
+    frame = as_logged(rng, seconds, share, travel if kinds["extension"] == "extension" else None)
+    return Drawn(frame, loss, length, noise, kinds, zero)
+
+
+def draw_cyclic(seed: int) -> pd.DataFrame:
+    """A test of 2 to 40 load cycles, of one height or growing, from a preload or about a mean load."""
+    rng = np.random.default_rng(seed)
+    rise, floor = between(rng, 2, 200), rng.choice([0, rng.uniform(0.02, 0.7)])
+    times, shares = draw_cycles(rng, int(between(rng, 2, 41)), (rng.choice([1, rng.uniform(0.4, 1)]), 1), rise)
+    seconds = np.arange(-rise, times[-1] - rng.choice([0, rng.uniform(0, 1.5) * rise]), rise / between(rng, 8, 100))
+    travel = np.interp(seconds, [-rise, *times], [0, *(floor + (1 - floor) * shares)])
+    share = travel + rng.normal(0, between(rng, 1e-5, 2e-3), len(seconds))
+    return as_logged(rng, seconds + rise, share, travel if rng.integers(2) else None)
 
 
 def outcome(log: Drawn) -> str:
@@ -108,23 +171,36 @@ def outcome(log: Drawn) -> str:
     seconds = 3600 * specimen.hours[-1]
     # Two readings make a loss, each with its noise; and spikes may take the last few readings with them.
     true = log.loss(np.array([min(0.99 * seconds, log.seconds), min(1.01 * seconds, log.seconds)]))
+    loss, (less, more) = specimen.loss[-1], specimen.initial_doubt
     allowed = 5 * 2**0.5 * log.noise + 1e-5
-    if not (true[0] - allowed < specimen.loss[-1] < true[1] + allowed and 0.5 < seconds / log.seconds < 1.5):
+    low, high = true[0] - allowed, true[1] + allowed
+    if not (low - more < loss < high + less and 0.5 < seconds / log.seconds < 1.5):
         return "wrong"
-    return "right, with a doubt" if specimen.doubts else "right"
+    if not low < loss < high:
+        return "within its stated doubt"
+    return "right, with a needless doubt" if specimen.doubts else "right"
+
+
+def cyclic_outcome(frame: pd.DataFrame) -> str:
+    try:
+        calib.read(frame)
+    except calib.InputError as error:
+        return "right" if "no relaxation test" in str(error) else "refused for another cause"
+    return "wrong"
 
 
 def tally(title: str, outcomes: dict[int, str]) -> None:
     print(f"{title}: {len(outcomes)}")
     for name, number in Counter(outcomes.values()).most_common():
         seeds = [seed for seed, own in outcomes.items() if own == name and name != "right"]
-        print(f"  {name:<20} {number:5} {number / len(outcomes):7.1%}", *(["  seeds", *seeds[:12]] if seeds else []))
+        print(f"  {name:<30} {number:5} {number / len(outcomes):7.1%}", *(["  seeds", *seeds[:12]] if seeds else []))
 
 
 def main(count: int = 2000, first: int = 0) -> None:
     seeds = range(first, first + count)
     tally("Logs", {seed: outcome(draw(seed)) for seed in seeds})
     tally("Logs in which no reading has the initial load", {s: outcome(draw(s, False)) for s in seeds[: count // 10]})
+    tally("Cyclic tests", {seed: cyclic_outcome(draw_cyclic(seed)) for seed in seeds[: count // 10]})
 
 
 if __name__ == "__main__":

@@ -36,7 +36,8 @@ class Specimen:
     in MPa, a ``load`` in N or a ``ratio`` to fpu. ``temperature`` is in kelvin; a history's comes first.
     ``places`` says where in its file the reading at each time stands, such as "line 14", and ``doubts`` are the
     reader's suspicions of a slip in the readings, each a sentence that names its place. ``log`` is the
-    outline of the machine's log, if the readings came from one.
+    outline of the machine's log, if the readings came from one. ``initial_doubt`` is the shares by which the
+    true initial value, and so each loss, may be less and more, where the log does not settle it.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Specimen:
     places: Mapping[float, str] = field(default_factory=dict)
     doubts: tuple[str, ...] = ()
     log: Log | None = None
+    initial_doubt: tuple[float, float] = (0.0, 0.0)
 
     @property
     def initial_stress(self) -> float | None:

@@ -6,6 +6,8 @@ import numpy as np
 
 from calib.data.dataset import Specimen
 from calib.forecast.service import TEST_HOURS
+from calib.steel import Array
+from calib.verdict.acceptance import CONFIDENCE
 from calib.verdict.departures import zero_error
 from calib.verdict.rule import loss_text
 from calib.verdict.suspects import Break
@@ -39,6 +41,18 @@ def of_zero(sound: Specimen) -> Iterator[str]:
             f"Every loss seems about {100 * abs(error):.1f} % too {'large' if error > 0 else 'small'}, as when the "
             f"initial value is mistyped{' or the grips settle' * (error > 0)}. Check that value, and the step from it "
             f"to {sound.reading_at(sound.hours[0])}."
+        )
+
+
+def of_initial(specimen: Specimen, losses: Array, limit: float) -> Iterator[str]:
+    """A loss at 1000 h, or draws of it, whose side of the limit hangs on an initial load that the log leaves open."""
+    less, more = specimen.initial_doubt
+    within = [np.mean(losses + shift <= limit) for shift in (-less, 0, more)]
+    if within[1] >= CONFIDENCE > within[2] or within[1] <= 1 - CONFIDENCE < within[0]:
+        low, high = (loss_text(float(np.median(losses)) + shift, limit) for shift in (-less, more))
+        yield (
+            f"The log does not settle the initial load, so the loss at 1000 h may be from {low} to {high}. "
+            "Give the load to which the specimen was stressed, with --initial."
         )
 
 

@@ -50,8 +50,10 @@ def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
     if curve is None and not faults:
         faults.append("The readings show no loss at all. Check the load cell and the initial value.")
     slips = list(doubts.of_slips(specimen, strays))
-    if not faults and (over := _read_over(sound, found, most) or interim.exceeded(sound, rule, limit)):
+    beyond = most + specimen.initial_doubt[0]
+    if not faults and (over := _read_over(sound, found, beyond, most) or interim.exceeded(sound, rule, limit)):
         return replace(found, verdict="fail", reasons=(over, *slips))
+    faults += doubts.of_initial(specimen, draws[:, -1], most)
     if reasons := (*faults, *slips, *doubts.of_stall(sound, most), *interim.unproven(sound, rule, limit)):
         return replace(found, reasons=reasons)
     if reading is not None:
@@ -70,13 +72,13 @@ def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
     return replace(found, more_hours=more, heading_for_fail=heading, reasons=(f"{reason} {advice}",))
 
 
-def _read_over(sound: Specimen, found: SpecimenVerdict, limit: float) -> str:
-    """A loss only grows, so a test of any length fails once its readings are beyond the limit."""
+def _read_over(sound: Specimen, found: SpecimenVerdict, beyond: float, limit: float) -> str:
+    """A loss only grows, so a test of any length fails once its readings are ``beyond`` all doubt of the limit."""
     if found.basis == "reading":
-        hours, loss, over = TEST_HOURS, found.loss, found.loss > limit
+        hours, loss, over = TEST_HOURS, found.loss, found.loss > beyond
     else:
         hours, loss = sound.hours[-1], sound.loss[-1]
-        over = hours < TEST_HOURS and loss > limit + SMALLEST_SLIP and found.low > limit
+        over = hours < TEST_HOURS and loss > beyond + SMALLEST_SLIP and found.low > beyond
     if not over:
         return ""
     stated = found.limit or limit

@@ -16,6 +16,7 @@ from calib.data.specimens.grouping import group_rows
 from calib.data.specimens.precedence import described_specimen
 from calib.data.specimens.readings import with_readings
 from calib.data.specimens.series import Series
+from calib.data.specimens.steps import on_one_clock
 from calib.data.table.columns import Column
 from calib.data.table.key_lines import KeyLines
 from calib.data.table.parsed import Parsed
@@ -54,7 +55,7 @@ def read_track(reading: Reading, track: Track, wide: bool, account: Account) -> 
         specimen = described_specimen(parsed, track, own, reading.stated, reading.given, about)
         chosen, specimen = _choose_column(parsed, track, own, specimen, about)
         specimen = losses.with_area(specimen, parsed, chosen, own, about)
-        series = _series(reading, chosen, own, wide, about)
+        series = _series(replace(reading, parsed=on_one_clock(parsed, chosen, own, about)), chosen, own, wide, about)
         if series is not None:
             specimen = with_readings(specimen, series, parsed, chosen, reading.given, reading.overrides, about)
             yield replace(specimen, name=name, doubts=tuple(about.doubts))

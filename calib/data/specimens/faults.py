@@ -5,17 +5,21 @@ import numpy as np
 from calib.data.account import Account
 from calib.data.dataset import Specimen
 from calib.data.specimens.series import jumps
-from calib.data.stages.strays import SMALLEST
+from calib.data.stages.trace import SMALLEST
 from calib.grammar import counted, in_hours, listed
 from calib.steel import Array
 
 
-def warn_of_gaps(hours: Array, account: Account) -> None:
-    """A gap is far longer than the intervals on both sides of it, so a logger that slows down has none."""
+def warn_of_gaps(hours: Array, strays: Array, account: Account) -> None:
+    """A gap is far longer than the intervals on both sides of it, so a logger that slows down has none.
+
+    Where ``strays`` were left out, the log itself had none.
+    """
     rows, last = jumps(hours, 1 / 6), len(hours) - 2
     before, own, after = (hours[i + 1] - hours[i] for i in (np.clip(rows + k, 0, last) for k in (-1, 0, 1)))
     beside = np.maximum(before, after)
-    if len(rows := rows[(own > 5 * beside) & (beside > 0)]):
+    empty = np.searchsorted(strays, hours[rows]) == np.searchsorted(strays, hours[rows + 1])
+    if len(rows := rows[(own > 5 * beside) & (beside > 0) & empty]):
         spans = [f"{hours[row]:.5g} to {hours[row + 1]:.5g} h" for row in rows]
         account.warn("Gap", f"the log has {counted(len(rows), 'gap')}: {listed(spans)}")
 

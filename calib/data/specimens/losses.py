@@ -1,5 +1,6 @@
 """From a specimen's loads, stresses, remaining shares or losses to losses as fractions."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from calib.grammar import counted, in_hours
 from calib.units import Quantity
 
 _LEAST_STRESS = 10.0  # MPa
+_NOTABLE, _LEAST_NOTABLE = 0.1, 0.001  # of the last loss, and of the initial value
 
 
 class Losses(NamedTuple):
@@ -47,18 +49,22 @@ def from_levels(
     return Losses(replace(series, values=loss), replace(specimen, resolution=step / initial, log=log))
 
 
+def is_given(column: Column, given: Facts) -> bool:
+    """Whether ``--initial`` takes the place of a column's reading at time zero."""
+    return given.initial is not None and given.initial.kind == column.unit("").kind != "share"
+
+
 def _initial(
     series: Series, at_zero: float | None, column: Column, specimen: Specimen, given: Facts, account: Account
 ) -> float:
     kind = column.unit("").kind
     expected = 1.0 if (kind, column.label.role) == ("share", "remaining") else initial_as(kind, specimen)
-    flagged = given.initial is not None and given.initial.kind == kind != "share"
     first = float(series.values[0])
 
     def shown(value: float) -> str:
         return show(Quantity(value, kind), column.unit("").name)
 
-    if at_zero is not None and at_zero > 0 and not flagged:
+    if at_zero is not None and at_zero > 0 and not is_given(column, given):
         initial, source = at_zero, "the reading at time zero"
     elif expected:
         initial, source = expected, "from --initial" if given.initial else "as stated"
@@ -82,6 +88,26 @@ def _initial(
             f"losses count from {shown(initial)}",
         )
     return initial
+
+
+def with_doubt(
+    specimen: Specimen,
+    loss: float,
+    at_zero: float,
+    bounds: tuple[float, float],
+    shown: Callable[[float], str],
+    account: Account,
+) -> Specimen:
+    """Keep the log's doubt about its value at time zero. ``loss`` is the last."""
+    less, more = 1 - bounds[0] / at_zero, bounds[1] / at_zero - 1
+    tell = account.warn if max(less, more) > max(_NOTABLE * loss, _LEAST_NOTABLE) else account.note
+    tell(
+        "Initial",
+        f"no hold shows the initial value, and the end of the ramp puts it between {shown(bounds[0])} and "
+        f"{shown(bounds[1])}, so each loss may be {100 * less:.2f} % less or {100 * more:.2f} % more; "
+        "--initial settles it",
+    )
+    return replace(specimen, initial_doubt=(less, more))
 
 
 def as_fractions(series: Series, column: Column, step: float, specimen: Specimen, account: Account) -> Losses:

@@ -56,12 +56,14 @@ def with_readings(
         losses.check_size(series, column, account)
     knows_initial = bool(initial_as(column.unit("").kind, specimen))
     whole = Logged(series, track, timeline, parsed.table.body, account)
-    series, at, at_zero, log, flutter, slips = find_test(whole, step, overrides, knows_initial)
+    series, at, at_zero, log, flutter, slips, bounds = find_test(whole, step, overrides, knows_initial)
     specimen = replace(specimen, log=log)
     if is_loss:
         series, specimen = losses.from_losses(series, at_zero, specimen, account)
     else:
         series, specimen = losses.from_levels(series, at_zero, column, step, specimen, given, account)
+        if at_zero and bounds and not losses.is_given(column, given):
+            specimen = losses.with_doubt(specimen, series.values[-1], at_zero, bounds, whole.load, account)
     specimen = with_resolution(specimen, given)
     check_possible(specimen, account.place)
     check_comparable(specimen, account.place)
@@ -73,7 +75,7 @@ def with_readings(
         around = around[(around.hours >= 0) & (around.hours <= series.hours[-1])]
     around, specimen = _conditions(around, track, len(series) < len(whole.series) and at != 0, specimen, account)
     if series.dense:
-        faults.warn_of_gaps(series.hours, account)
+        faults.warn_of_gaps(series.hours, log.stray_hours if log else series.hours[:0], account)
     series = series[int(np.searchsorted(series.hours, 0, side="right")) :]
     if not len(series):
         raise InputError(f"{account.place}: no reading after time 0 can be used.\nCheck {column}.")

@@ -1,4 +1,4 @@
-"""What was done to a specimen: ramps, drops and slips of its load.
+"""What was done to a specimen: drops and slips of its load.
 
 At constant length and temperature a load falls ever more slowly, so it never falls further in the next stretch of
 time than in the last. Where it does, or where it rises, something was done to the specimen. This holds for any
@@ -6,41 +6,16 @@ sampling, any loss and any length of test.
 """
 
 from collections.abc import Iterator
-from itertools import groupby
 
 import numpy as np
 
 from calib.data.stages.course import FIRST_MOMENTS, RAMP, UNLOADING, Course, Stage, lines_of, rate_of
-from calib.data.stages.strays import SMALLEST
-from calib.data.stages.trace import Trace
+from calib.data.stages.strays import WIDEST
+from calib.data.stages.trace import SMALLEST
 
 _SLOWEST = 10.0  # hours, in which a machine takes off the whole load
 _PER_KELVIN = 0.005  # of the load: twice the thermal strain, for the faster relaxation that comes with it
 _MODULUS = 2.5e5  # MPa, above any steel's
-
-
-def ramps(course: Course) -> Iterator[Stage]:
-    trace = course.trace
-    lines = lines_of(trace, 0, len(trace.rows) - 1)
-    rising: list[bool] = []
-    for before, line in zip([lines[0], *lines], lines, strict=False) if lines else ():
-        keeps_on = bool(rising) and rising[-1] and rate_of(course, line) < 0.1 * rate_of(course, before)
-        rising.append(-course.fall(line) > trace.tolerance or keeps_on)
-    for rises, run in groupby(zip(rising, lines, strict=True), key=lambda pair: pair[0]):
-        own = [line for _, line in run]
-        ramp = Stage(RAMP, own[0].first, own[-1].last)
-        least = 0.002 * trace.level if ramp.first == 0 else trace.large  # a log may start late in the ramp
-        from_idle = trace.loads[ramp.first] < trace.level / 2
-        if rises and -course.fall(ramp) > least and (from_idle or not explained(course, ramp.first, ramp)):
-            yield ramp._replace(last=_top(trace, ramp.last))
-
-
-def _top(trace: Trace, corner: int) -> int:
-    """A last small rise, which is within the tolerance, still belongs to the ramp."""
-    if corner + 1 == len(trace.rows) or trace.typed:
-        return corner
-    before, after = np.diff(trace.hours[corner - 1 : corner + 2])
-    return corner + bool(after < 1.5 * before and trace.loads[corner + 1] > trace.loads[corner] + trace.tolerance / 2)
 
 
 def sudden(course: Course, first: int, last: int) -> Iterator[Stage]:
@@ -62,9 +37,8 @@ def sudden(course: Course, first: int, last: int) -> Iterator[Stage]:
         moved = np.ptp(earlier) if fall > 0 else loads[place] - earlier.min()
         rate = (moved + rounding) / (hours[place] - since)
         if fall > 0 and place > 1:  # the line before may show that the fall has already slowed
-            rate = min(
-                rate, (abs(loads[place - 1] - loads[place]) + 2 * trace.tolerance) / course.hours(lines[place - 1])
-            )
+            most = abs(loads[place - 1] - loads[place]) + 2 * trace.tolerance
+            rate = min(rate, most / course.hours(lines[place - 1]))
         if abs(fall) > trace.tolerance + margin * rate * span:
             yield line
 
@@ -74,9 +48,9 @@ def next_drop(course: Course, first: int, last: int) -> Stage | None:
     trace = course.trace
     for line in sudden(course, first, last):
         drop = Stage(UNLOADING, line.first, line.last)
-        slowest = max(
-            0.1 * abs(rate_of(course, line)), 2 * abs(rate_of(course, lines_of(trace, first, line.first)[-1]))
-        )
+        since = max(trace.at(trace.hours[line.first] - 4 * course.hours(line)) - 1, first)
+        earlier = (Stage("", since, line.first), lines_of(trace, first, line.first)[-1])
+        slowest = max(0.1 * abs(rate_of(course, line)), *(2 * abs(rate_of(course, span)) for span in earlier))
         for further in lines_of(trace, line.last, last):
             if rate_of(course, further) < slowest or course.fall(line) < 0:
                 break
@@ -87,19 +61,23 @@ def next_drop(course: Course, first: int, last: int) -> Stage | None:
         ends = after < 0.02 * before and lasting and _is_jump(course, first, line, least=0.0)
         at_once = before < FIRST_MOMENTS * after and trace.loads[drop.last] > trace.level / 2
         settles = at_once and course.is_held(Stage("", first, drop.last))
-        if (course.fall(drop) > trace.large or ends) and not settles and not explained(course, first, drop):
+        large = course.fall(drop) > trace.large and (trace.typed or not _swings(course, first, last, drop))
+        if (large or ends) and not settles and not explained(course, first, drop):
             return drop if course.fall(drop) > 0 else drop._replace(name=RAMP)
     return None
 
 
-def release(course: Course, stage: Stage) -> int:
-    """The last reading before an unloading that the load alone does not show, or not from its start."""
-    ends = [_before_retreat(course, stage, tail) for tail in (5, 20, 80)]
-    return min(*ends, stage.last - _follows_lost_end(course, stage))
+def _swings(course: Course, first: int, last: int, drop: Stage) -> bool:
+    """Whether a move is one of a vibration, after which the load is soon back on its trend."""
+    loads, rows, fall = course.trace.loads, drop.last - drop.first, course.fall(drop)
+    before, after = loads[max(drop.first - 3 * rows - 3, first) : drop.first + 1], loads[drop.last : last + 1]
+    trend = min(before[-1] - before[0], 0) / (len(before) - 1) * (rows + np.arange(len(after)))
+    kept = ((before[-1] + trend - after) / fall)[: 3 * rows + 3]
+    return bool(abs(fall) < WIDEST * course.trace.level and kept.min() < 0.5)
 
 
-def _before_retreat(course: Course, stage: Stage, tail: int) -> int:
-    """Where the extension starts to go back at a machine's speed, if it does so in the ``tail`` of the readings."""
+def release(course: Course, stage: Stage, tail: int) -> int:
+    """Where the extension starts to go back at a machine's speed, if it does so in the ``tail`` of a stage."""
     trace, extension = course.trace, course.channels.extension
     if extension is None or stage.last - stage.first < 2 * tail + 10:
         return stage.last
@@ -114,15 +92,6 @@ def _before_retreat(course: Course, stage: Stage, tail: int) -> int:
     return stage.last - count * bool(quick)
 
 
-def _follows_lost_end(course: Course, stage: Stage) -> bool:
-    """Whether a stage's true last reading was a spike, so that the next, a moment later, is already unloaded."""
-    hours, spikes = course.trace.hours, course.spikes.hours
-    if course.trace.typed or not stage.first + 1 < stage.last < len(hours) - 1:
-        return False
-    before, after = np.diff(hours[stage.last - 1 : stage.last + 2])
-    return bool(before > 10 * after and np.any((spikes < hours[stage.last]) & (spikes > hours[stage.last] - 2 * after)))
-
-
 def slips(course: Course, test: Stage) -> list[Stage]:
     """The small lasting jumps of the load within a stage."""
     trace, start = course.trace, test.first
@@ -130,7 +99,7 @@ def slips(course: Course, test: Stage) -> list[Stage]:
         early = trace.loads[start : trace.at(trace.hours[start] + FIRST_MOMENTS * course.hours(test)) + 1]
         start += 2 + int(np.flatnonzero(early > early[0] - trace.tolerance)[-1])
     later = (line for line in sudden(course, test.first, test.last) if line.first > start)
-    jumps = (line for line in later if _is_jump(course, test.first, line))
+    jumps = (s for s in later if _is_jump(course, test.first, s) and not _swings(course, test.first, test.last, s))
     return [line for line in jumps if not explained(course, max(line.first - 5, test.first), line)]
 
 
@@ -159,22 +128,12 @@ def explained(course: Course, first: int, move: Stage) -> bool:
 
 
 def is_lowered(course: Course, stage: Stage) -> bool:
-    """Whether it is a machine that takes the load off."""
-    return _at_machine_speed(course, stage) and _is_straight(course, stage)
-
-
-def _at_machine_speed(course: Course, stage: Stage) -> bool:
-    """Whether a stage would take the whole load off within hours. A slower fall is relaxation, however straight."""
-    return course.hours(stage) < _SLOWEST * course.fall(stage) / course.trace.level
-
-
-def _is_straight(course: Course, stage: Stage) -> bool:
-    """Whether the load falls as a machine lowers it, and not ever more slowly.
+    """Whether it is a machine that takes the load off: in a straight line, which would take it all within hours.
 
     A straight fall takes three times as long to 90 % as to 30 %; an exponential 6.4 times, and a power law longer.
     """
     trace, fall = course.trace, course.fall(stage)
-    if fall < 4 * trace.tolerance:
+    if fall < 4 * trace.tolerance or course.hours(stage) > _SLOWEST * fall / trace.level:
         return False
     corners = [stage.first, *(line.last for line in lines_of(trace, stage.first, stage.last))]
     fallen = np.maximum.accumulate(trace.loads[stage.first] - trace.loads[corners])

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from calib.data.stages.course import FALLING, HOLD, RAMP, RELAXATION, STEADY, Course, Stage
+from calib.data.stages.course import FALLING, HOLD, RAMP, RELAXATION, SEATING, STEADY, Course, Stage
+from calib.data.stages.loading import DWELL
 
 _CREEP = 0.01  # of the travel of loading
 _PAUSE = 1.0  # hours; loading may pause for this long, if the test is twenty times longer
@@ -42,7 +43,20 @@ def is_doubtful(course: Course, test: Stage) -> bool:
     if not trace.typed and course.hours(test) < loading / 2 and not course.is_held(test):
         return True
     after_hold = any(stage.name == HOLD and stage.last == test.first for stage in course.stages)
-    return not after_hold and bool(trace.loads[: test.first + 1].max() > trace.loads[test.first] + trace.large)
+    highest = trace.loads[test.first] + trace.coarse.large
+    return not after_hold and bool(trace.loads[seated(course) : test.first + 1].max() > highest)
+
+
+def seated(course: Course) -> int:
+    """The reading on which a log's first load cycles end, or 0 if it has none."""
+    return course.stages[0].last if course.stages[0].name == SEATING else 0
+
+
+def is_cyclic(course: Course, test: Stage) -> bool:
+    """Whether what follows some load cycles is only one more: it does not relax, or is brief and hardly higher."""
+    trace, start, loading = course.trace, seated(course), course.hours(course.stages[1])
+    alike = trace.loads[:start].max() > 0.85 * trace.loads[test.first] or course.fall(test) > trace.level / 2
+    return test.name == STEADY or course.hours(test) < loading * (DWELL if alike else 0.7)
 
 
 def is_level(course: Course, test: Stage) -> bool:

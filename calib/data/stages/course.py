@@ -12,6 +12,8 @@ from calib.steel import Array
 
 WAITING, RAMP, HOLD, RELAXATION, STEADY = "waiting", "ramp", "hold", "relaxation", "steady load"
 UNLOADING, UNLOADED, FALLING, STRETCHING = "unloading", "unloaded", "falling load", "stretching"
+SEATING = "seating cycles"
+NEAR = 8  # readings, among which scatter or an overshoot may hide the top of a ramp
 FIRST_MOMENTS = 0.02  # of a test, in which the machine may still be coming to rest
 IDLE = 0.25  # of the highest load; less is a preload
 
@@ -40,12 +42,11 @@ class Channels(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """``strays`` are rows of the whole log, and are not in the trace. ``spikes`` is the brief ones."""
+    """``strays`` are rows of the whole log, and are not in the trace."""
 
     trace: Trace
     channels: Channels
     strays: Rows
-    spikes: Trace
     stages: tuple[Stage, ...] = ()
 
     def hours(self, stage: Stage) -> float:

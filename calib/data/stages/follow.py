@@ -5,24 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib.data.stages.changes import explained, is_lowered, next_drop, ramps, release
-from calib.data.stages.course import (
-    FALLING,
-    HOLD,
-    IDLE,
-    RAMP,
-    RELAXATION,
-    STEADY,
-    STRETCHING,
-    UNLOADED,
-    UNLOADING,
-    WAITING,
-    Channels,
-    Course,
-    Stage,
-)
+from calib.data.stages import course as named
+from calib.data.stages.changes import explained, is_lowered, next_drop, release
+from calib.data.stages.course import IDLE, Channels, Course, Stage
 from calib.data.stages.hold import end_of_hold
-from calib.data.stages.strays import find_strays
+from calib.data.stages.loading import cycles, last_rise, ramps, top_of
+from calib.data.stages.strays import find_strays, find_vibration
 from calib.data.stages.trace import Trace
 
 # Of the travel and the speed of loading. A specimen that is stretched far, or fast and more than by an overshoot,
@@ -32,21 +20,32 @@ _FAR, _FAST, _NEAR = 0.5, 0.2, 0.03
 
 def follow(trace: Trace, channels: Channels) -> Course:
     """The stages of a log, once its stray readings are set aside."""
-    stray = find_strays(trace)
-    course = _staged(Course(trace.without(stray), channels, trace.rows[stray], trace.without(~stray)))
+    calm = trace if trace.typed else trace.without(find_vibration(trace))
+    stray = find_strays(calm)
+    if calm.coarse is not calm:  # on and near a ramp, a fault must stand out from the scatter of loading
+        plain = find_strays(calm.coarse)
+        rough, rest = calm.without(plain), np.flatnonzero(~plain)
+        for ramp in ramps(Course(rough, channels, trace.rows[:0])):
+            near = slice(rest[ramp.first], rest[last_rise(rough, ramp, len(rest) - 1)] + 2)
+            stray[near] = plain[near]
+    kept = calm.without(stray)
+    course = _staged(Course(kept, channels, np.setdiff1d(trace.rows, kept.rows, True)))
     if trace.typed or not (gaps := [*_jolts(course), *_interruptions(course)]):
         return course
-    rows = course.trace.rows
-    lost = np.concatenate([np.arange(rows[first] + 1, rows[last]) for first, last in gaps])
-    rest = course.trace.without(np.isin(rows, lost))
+    lost = np.concatenate([np.arange(kept.rows[first] + 1, kept.rows[last]) for first, last in gaps])
+    rest = kept.without(np.isin(kept.rows, lost))
     return _staged(replace(course, trace=rest, strays=np.union1d(course.strays, lost), stages=()))
 
 
 def _staged(course: Course) -> Course:
-    stages: list[Stage] = []
-    for ramp in ramps(course):
-        stages += [*_between_ramps(course, stages[-1].last if stages else 0, ramp.first), ramp]
-    stages += _between_ramps(course, stages[-1].last if stages else 0, len(course.trace.rows) - 1)
+    climbs = ramps(course)
+    seated = 0 if course.trace.typed else cycles(course, climbs)
+    stages = [Stage(named.SEATING, 0, climbs[seated].first)] if seated else []
+    ends = [*(ramp.first for ramp in climbs[1:]), len(course.trace.rows) - 1]
+    for ramp, end in zip(climbs[seated:], ends[seated:], strict=False):
+        stages += _between_ramps(course, stages[-1].last if stages else 0, ramp.first)
+        stages.append(ramp._replace(last=top_of(course, ramp, end)))
+    stages += _between_ramps(course, stages[-1].last if stages else 0, ends[-1])
     return replace(course, stages=tuple(stages))
 
 
@@ -54,11 +53,12 @@ def _between_ramps(course: Course, first: int, last: int) -> Iterator[Stage]:
     while first < last:
         zero = end_of_hold(course, first, last)
         if zero > first:
-            yield Stage(HOLD, first, zero)
+            yield Stage(named.HOLD, first, zero)
         drop = next_drop(course, zero, last)
         end = drop.first if drop else last
-        if (held := release(course, Stage("", zero, end))) < end and (not drop or drop.name == UNLOADING):
-            drop = Stage(UNLOADING, held, drop.last if drop else last)
+        held = min(release(course, Stage("", zero, end), tail) for tail in (5, 20, 80))
+        if held < end and (not drop or drop.name == named.UNLOADING):
+            drop = Stage(named.UNLOADING, held, drop.last if drop else last)
         yield _named(course, Stage("", zero, drop.first if drop else last), after_hold=zero > first)
         if drop:
             yield drop
@@ -71,27 +71,25 @@ def _named(course: Course, stage: Stage, after_hold: bool) -> Stage:
     few = trace.typed and stage.last - stage.first < 5 and fall < trace.level / 2
     after_ramp = stage.first > 0 and not few
     if trace.loads[stage.first] < IDLE * trace.level:
-        name = UNLOADED if trace.loads[: stage.first + 1].max() > trace.level / 2 else WAITING
+        name = named.UNLOADED if trace.loads[: stage.first + 1].max() > trace.level / 2 else named.WAITING
     elif further > _FAR or (speed > _FAST and further > _NEAR):
-        name = STRETCHING
+        name = named.STRETCHING
     elif fall < 0.75 * trace.tolerance and not after_hold:
-        name = STEADY
+        name = named.STEADY
     elif after_ramp and fall > trace.large and is_lowered(course, stage) and not explained(course, stage.first, stage):
-        name = FALLING
+        name = named.FALLING
     else:
-        name = RELAXATION
+        name = named.RELAXATION
     return stage._replace(name=name)
 
 
 def _jolts(course: Course) -> Iterator[tuple[int, int]]:
     """The readings on both sides of each dip with which a machine comes to rest at the end of its ramp."""
     trace = course.trace
-    climbs = [stage for stage in course.stages if stage.name == RAMP]
-    if not climbs:
-        return
-    loading = max(climbs, key=lambda ramp: -course.fall(ramp))
+    climbs = [stage for stage in course.stages if stage.name == named.RAMP]
+    loading = min(climbs, key=course.fall, default=course.stages[0])
     brief = min(course.hours(loading), (trace.hours[-1] - trace.hours[loading.last]) / 20)
-    for rebound in climbs[climbs.index(loading) + 1 :]:
+    for rebound in (ramp for ramp in climbs if ramp.first >= loading.last):
         higher = np.flatnonzero(trace.loads[loading.last : rebound.first] > trace.loads[rebound.last] - trace.tolerance)
         if len(higher) and course.hours(Stage("", loading.last, rebound.last)) < brief:
             yield loading.last + int(higher[-1]), rebound.last
@@ -100,7 +98,7 @@ def _jolts(course: Course) -> Iterator[tuple[int, int]]:
 def _interruptions(course: Course) -> Iterator[tuple[int, int]]:
     """The readings on both sides of each stretch after which the load takes up its curve again, as after a dropout."""
     trace = course.trace
-    lasting = [stage for stage in course.stages if stage.name in (RELAXATION, STEADY, HOLD, FALLING)]
+    lasting = [s for s in course.stages if s.name in (named.RELAXATION, named.STEADY, named.HOLD, named.FALLING)]
     resumed = 0
     for place, stage in enumerate(lasting):
         for later in lasting[place + 1 : place + 4] if stage.last > resumed else ():

@@ -11,6 +11,8 @@ from calib.data.cells.grid import Rows
 from calib.steel import Array
 
 TYPED = 30  # a table of up to so many readings may have been typed by hand
+SMALLEST = 5e-4  # of the load; a smaller fault does not matter
+_ROUGHEST = 0.0075  # of the load; more is the shape of a ramp or a cycle, and not its scatter
 _SAMPLE = 4000
 _BLOCKS = 2000
 _FILTERED = 3.0  # the most by which a filter's noise grows with four times the spacing
@@ -19,7 +21,7 @@ _FILTERED = 3.0  # the most by which a filter's noise grows with four times the 
 @dataclass(frozen=True, eq=False)
 class Trace:
     """``rows`` number these readings in the whole log. ``level`` is about its highest load, ``noise`` the standard
-    deviation of a reading, and ``step`` its resolution."""
+    deviation of a reading, ``scatter`` that of one during loading, and ``step`` its resolution."""
 
     rows: Rows
     hours: Array
@@ -28,11 +30,22 @@ class Trace:
     noise: float
     step: float
     typed: bool
+    scatter: float = 0.0
+
+    @cached_property
+    def coarse(self) -> "Trace":
+        """The same readings, judged against the scatter of loading."""
+        return replace(self, noise=self.scatter) if 8 * self.scatter > 1.5 * self.tolerance else self
 
     @property
     def tolerance(self) -> float:
         """The least change of load that noise and rounding cannot make."""
         return max(8 * self.noise, 2.5 * self.step, 1e-4 * self.level)
+
+    @property
+    def blur(self) -> float:
+        """The standard deviation that noise and rounding give a reading."""
+        return max(self.noise, self.step / 3, 1e-5 * self.level)
 
     @property
     def large(self) -> float:
@@ -67,11 +80,18 @@ class Trace:
 
 
 def trace_of(hours: Array, loads: Array, step: float) -> Trace:
-    sample = loads[:: max(len(loads) // _SAMPLE, 1)]
-    level = float(np.median(sliding_window_view(sample, min(len(sample), 5)), axis=1).max())
-    whole = Trace(np.arange(0), hours, loads, level, _noise(hours, loads, level), step, len(loads) <= TYPED)
+    stride = max(len(loads) // _SAMPLE, 1)
+    smooth = np.median(sliding_window_view(loads[::stride], min(len(loads), 5)), axis=1)
+    level, typed = float(smooth.max()), len(loads) <= TYPED
+    peak = stride * int(smooth.argmax())
+    still = slice(peak if len(loads) - peak > TYPED else 0, None)
+    whole = Trace(np.arange(0), hours, loads, level, _noise(hours[still], loads[still], level), step, typed)
+    loading = slice(stride * (int(np.argmax(smooth > 0.98 * level)) + 3))
+    scatter = 0.0 if typed else _scatter(hours[loading][-_SAMPLE:], loads[loading][-_SAMPLE:], level, 1, rising=True)
     rows = _telling_rows(loads, whole.tolerance)
-    return replace(whole, rows=rows, hours=_rising(hours[rows]), loads=loads[rows])
+    return replace(
+        whole, rows=rows, hours=_rising(hours[rows]), loads=loads[rows], scatter=min(scatter, _ROUGHEST * level)
+    )
 
 
 def _rising(hours: Array) -> Array:
@@ -90,17 +110,19 @@ def _noise(hours: Array, loads: Array, level: float) -> float:
     found = _scatter(hours, loads, level, 1)
     for spacing in (4, 16):
         wider = _scatter(hours, loads, level, spacing)
-        if found and wider > _FILTERED * found and len(loads) < 250 * spacing:
+        if found and wider > _FILTERED * found and (len(loads) < 250 * spacing or wider > _ROUGHEST * level):
             break
         found = max(found, wider)
     return found
 
 
-def _scatter(hours: Array, loads: Array, level: float, spacing: int) -> float:
+def _scatter(hours: Array, loads: Array, level: float, spacing: int, rising: bool = False) -> float:
     """From how far readings lie off the cubic through four others, which no slope or uneven sampling affects."""
     stride = max(len(loads) // _SAMPLE, 1)
     middles = np.arange(2 * spacing, len(loads) - 2 * spacing, stride)
     middles = middles[loads[middles] > level / 4]  # an idle machine may log exact zeros
+    if rising:
+        middles = middles[loads[middles + 2] - loads[middles - 2] > SMALLEST * level]
     offsets = spacing * np.array([-2, -1, 1, 2])
     around = middles[:, None] + offsets
     times = hours[around] - hours[middles, None]
@@ -108,7 +130,7 @@ def _scatter(hours: Array, loads: Array, level: float, spacing: int) -> float:
     if spacing > 1:
         even = np.abs(times[:, 0] + times[:, -1]) < 0.02 * times[:, -1]
         middles, around, times = middles[even], around[even], times[even]
-    if len(middles) * stride < (8 if spacing == 1 else 25 * spacing):
+    if len(middles) * stride < (3 if rising else 8 if spacing == 1 else 25 * spacing):
         return 0.0
     weights = np.ones_like(times)
     for shift in (1, 2, 3):  # Lagrange's weights

@@ -39,6 +39,7 @@ def _describe(specimen: Specimen) -> dict[str, Any]:
         "steel": _plain_fields(specimen.steel),
         "history": specimen.history and _plain_fields(specimen.history),
         **_optional(places=list(specimen.places.items()), doubts=specimen.doubts),
+        **_optional(initial_doubt=any(specimen.initial_doubt) and specimen.initial_doubt),
         **_optional(log=specimen.log and _describe_log(specimen.log)),
     }
 
@@ -82,6 +83,7 @@ def _plain(numbers: Any) -> Any:
 def specimen_of(entry: dict[str, Any], hours: Array, loss: Array) -> Specimen:
     steel, history = dict(entry["steel"]), entry["history"]
     hot_yield = tuple((float(kelvin), float(share)) for kelvin, share in steel.pop("hot_yield"))
+    less, more = map(float, entry.get("initial_doubt", (0, 0)))
     return Specimen(
         str(entry["name"]),
         hours,
@@ -91,6 +93,7 @@ def specimen_of(entry: dict[str, Any], hours: Array, loss: Array) -> Specimen:
         places={float(time): str(place) for time, place in entry.get("places", ())},
         doubts=tuple(map(str, entry.get("doubts", ()))),
         log=_log(entry["log"]) if "log" in entry else None,
+        initial_doubt=(less, more),
         **_given({key: entry[key] for key in _CONDITIONS}, float),
     )
 

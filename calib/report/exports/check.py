@@ -45,6 +45,7 @@ def _specimen(specimen: Specimen) -> dict[str, Any]:
         "hours": specimen.hours.tolist(),
         "loss": specimen.loss.tolist(),
         "doubts": list(specimen.doubts),
+        "initial_doubt": list(specimen.initial_doubt),
         "stages": [
             {"name": name, "from_hours": start, "to_hours": end}
             for name, start, end in (specimen.log.stages if specimen.log else ())

@@ -20,6 +20,7 @@ _USED, _LEFT_OUT = COLOURS[:2]
 # The colour and hatching of each stage that is not the test.
 _SHADES = {
     course.RAMP: ("#fde3c0", "//"),
+    course.SEATING: ("#fdf3d0", "||"),
     course.HOLD: ("#cdebc9", ".."),
     course.UNLOADING: ("#e6d5ef", "\\\\"),
     course.RELAXATION: ("#e8f1fa", ""),

@@ -5,11 +5,9 @@ import numpy as np
 from calib.data.facts import initial_question
 from calib.data.log import StagesError
 from calib.data.specimens.staging.logged import Logged, duration
-from calib.data.specimens.staging.outline import outline
 from calib.data.stages import choice
 from calib.data.stages.course import FIRST_MOMENTS, HOLD, IDLE, RAMP, RELAXATION, STRETCHING, Course, Stage
-from calib.data.stages.initial import initial_of
-from calib.data.stages.top import Initial
+from calib.data.stages.initial import Initial, initial_of
 from calib.errors import Question
 from calib.grammar import counted, listed
 
@@ -35,20 +33,22 @@ def chosen_stage(logged: Logged, course: Course, at: float | None, told: str | N
     at_once = main and main == stages[-1] and trace.hours[main.first] < FIRST_MOMENTS * course.hours(main)
     if main and at_once and logged.is_loss:  # whoever worked out the losses has settled where they start
         return main._replace(first=0)
+    if choice.seated(course) and all(choice.is_cyclic(course, stage) for stage in stages):
+        raise _no_relaxation(logged, course)
     if main and choice.creeps(course, main):
-        raise _stretched(logged, course, "a creep test")
+        raise _stretched(logged, "a creep test")
     if len(stages) > 1 and not all(choice.is_doubtful(course, stage) for stage in stages):
         raise _which_stage(logged, course, stages)
     if len(stages) == 1 and not choice.is_doubtful(course, stages[0]):
         return stages[0]
     if any(stage.name == STRETCHING for stage in course.stages):
-        raise _stretched(logged, course, "a tensile test")
+        raise _stretched(logged, "a tensile test")
     if trace.typed and (trace.loads[0] > trace.level / 2 or trace.loads.argmax() == whole.last):
         return whole  # no machine's log, so the checks on its losses will say what is wrong
     raise _no_relaxation(logged, course)
 
 
-def _stretched(logged: Logged, course: Course, kind: str) -> StagesError:
+def _stretched(logged: Logged, kind: str) -> StagesError:
     column = logged.track.extension or logged.track.strain
     assert column is not None
     return StagesError(
@@ -59,26 +59,24 @@ def _stretched(logged: Logged, course: Course, kind: str) -> StagesError:
             f"The specimen seems to be stretched all the time, as in {kind}. Is {column} its extension?",
             {"ignore": "No, leave that column out"},
         ),
-        log=outline(logged, course),
     )
 
 
 def _no_relaxation(logged: Logged, course: Course) -> StagesError:
     trace, column, top = course.trace, logged.track.reading, int(course.trace.loads.argmax())
     cause = f"{logged.account.place}: this looks like no relaxation test: {column}"
-    if np.sum(trace.loads[top + 1 :] > IDLE * trace.level) < 3:
+    if not choice.seated(course) and np.sum(trace.loads[top + 1 :] > IDLE * trace.level) < 3:
         return StagesError(
             f"{cause} rises until the log ends or the specimen breaks, as in a tensile test.\n"
             f"Give the log of a test at constant length. If that column is the loss, give {column.flag('loss')}.",
             question=column.question(f"No relaxation shows in this log. What is {column}?", {"loss": "The loss"}),
-            log=outline(logged, course),
         )
     peak = logged.timeline.option(logged.on_clock(trace.hours[top]))
+    how = "rises and falls in cycles, and " if choice.seated(course) else ""
     return StagesError(
-        f"{cause} does not fall ever more slowly from its peak for as long as it took to load.\n"
+        f"{cause} {how}does not fall ever more slowly from its peak for as long as it took to load.\n"
         f"Give the log of a test at constant length. If relaxation does start at its peak, give --zero {peak}.",
         question=Question("zero", "No relaxation shows in this log. At what time did loading end?", example=peak),
-        log=outline(logged, course),
     )
 
 
@@ -100,7 +98,6 @@ def _which_stage(logged: Logged, course: Course, stages: list[Stage], preface: s
             "The load was changed during this test. Which stage is the one to use?",
             (*choices, ("all", "All of them, as one test")),
         ),
-        log=outline(logged, course),
     )
 
 
@@ -113,5 +110,4 @@ def which_initial(logged: Logged, course: Course, stage: Stage, initial: Initial
         f"highest reading is {highest}, but {suggests}.\n"
         f"Give the load to which the specimen was stressed, as in --initial {likely.replace(' ', '')}.",
         question=initial_question(logged.track.reading.unit("").kind, likely.replace(" ", "")),
-        log=outline(logged, course),
     )

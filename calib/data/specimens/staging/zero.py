@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib.data.account import Account
-from calib.data.log import Log
+from calib.data.log import Log, StagesError
 from calib.data.overrides import Overrides
 from calib.data.specimens.series import Series
 from calib.data.specimens.staging.findings import tell_of_stages
@@ -21,7 +20,6 @@ from calib.data.stages.trace import TYPED, trace_of
 from calib.data.table.timeline import since
 from calib.errors import InputError
 from calib.grammar import counted
-from calib.steel import Array
 
 _MINUTE = 1 / 60
 
@@ -30,7 +28,7 @@ class Test(NamedTuple):
     """The readings from time zero on, that time on the file's clock, and the value there if there is one.
 
     ``flutter`` is the share of the load by which noise alone may move a reading, and ``slips`` are the hours
-    at which it jumps.
+    at which it jumps. ``bounds`` are the least and most that the value may be, if it is in doubt.
     """
 
     series: Series
@@ -39,6 +37,7 @@ class Test(NamedTuple):
     log: Log | None = None
     flutter: float = 0.0
     slips: tuple[float, ...] = ()
+    bounds: tuple[float, float] | None = None
 
 
 def find_test(logged: Logged, step: float, overrides: Overrides, knows_initial: bool) -> Test:
@@ -53,13 +52,15 @@ def find_test(logged: Logged, step: float, overrides: Overrides, knows_initial: 
     if trace.level <= 0:
         return _from_clock(logged, series, at)
     course = follow(trace, channels)
-    stage = chosen_stage(logged, course, at, overrides.stage)
-    first, last = course.trace.rows[[stage.first, stage.last]]
-    if stage.last == len(course.trace.rows) - 1:
-        last = len(series) - 1
-    from_clock = at is not None or stage.first == 0 or logged.is_loss
-    kept = _without_strays(logged, course, 0 if from_clock else first, last)
-    test = _from_clock(logged, kept, at) if from_clock else _from_stage(logged, course, stage, kept, knows_initial)
+    try:
+        stage = chosen_stage(logged, course, at, overrides.stage)
+        first, last = np.append(course.trace.rows[:-1], len(series) - 1)[[stage.first, stage.last]]
+        from_clock = at is not None or stage.first == 0 or logged.is_loss
+        kept = _without_strays(logged, course, 0 if from_clock else first, last)
+        test = _from_clock(logged, kept, at) if from_clock else _from_stage(logged, course, stage, kept, knows_initial)
+    except StagesError as error:
+        error.log = outline(logged, course)
+        raise
     jumps = slips(course, stage)
     tell_of_stages(logged, course, stage, jumps, test.at)
     test = test._replace(slips=tuple(series.hours[course.trace.rows[jump.first] + 1] - test.at for jump in jumps))
@@ -76,7 +77,9 @@ def _without_strays(logged: Logged, course: Course, first: int, last: int) -> Se
     if course.trace.typed or not len(strays):
         return series
     lines = logged.body.places(logged.series.rows[strays])
-    logged.account.skip(f"{counted(len(strays), 'stray reading')}, a spike, dip or dropout of the load: {lines}")
+    logged.account.skip(
+        f"{counted(len(strays), 'stray reading')}, a spike, dip, dropout or vibration of the load: {lines}"
+    )
     kept = np.ones(len(series), dtype=bool)
     kept[strays - first] = False
     return series[kept]
@@ -102,8 +105,7 @@ def _from_stage(logged: Logged, course: Course, stage: Stage, series: Series, kn
     if initial.missed and not knows_initial:
         raise which_initial(logged, course, stage, initial)
     value = None if initial.missed else initial.load
-    series = series[int(initial.early < 0) :]
-    return Test(replace(series, hours=since(series.hours, at)), at, value)
+    return Test(replace(series, hours=since(series.hours, at)), at, value, bounds=initial.bounds)
 
 
 def _from_clock(logged: Logged, series: Series, told: float | None) -> Test:
@@ -120,14 +122,11 @@ def _from_clock(logged: Logged, series: Series, told: float | None) -> Test:
     if early:
         account.note("Skipped", f"{counted(early, 'reading')} before time zero")
     at_zero = after > early or (after > 0 and series.hours[after - 1] > -_MINUTE)
-    if not logged.is_loss and not series.dense and after - early > 1 and series.strain is None:
-        _check_one_zero(series.values[early:after], account)
-    return Test(series[early:], at, float(series.values[after - 1]) if at_zero else None)
-
-
-def _check_one_zero(values: Array, account: Account) -> None:
-    if np.ptp(values[values > values.max() / 2] if values.max() > 0 else values):
+    zeros = series.values[early:after]
+    repeated = len(zeros) > 1 and not (logged.is_loss or series.dense) and series.strain is None
+    if repeated and np.ptp(zeros[zeros > zeros.max() / 2] if zeros.max() > 0 else zeros):
         raise InputError(
-            f"{account.place}: there are {len(values)} different readings at time 0.\n"
+            f"{account.place}: there are {len(zeros)} different readings at time 0.\n"
             'Keep the one that is the initial value. If the file holds several specimens, add a "Specimen" column.'
         )
+    return Test(series[early:], at, float(series.values[after - 1]) if at_zero else None)
