@@ -44,15 +44,18 @@ def of_zero(sound: Specimen) -> Iterator[str]:
         )
 
 
-def of_initial(specimen: Specimen, losses: Array, limit: float) -> Iterator[str]:
-    """A loss at 1000 h, or draws of it, whose side of the limit hangs on an initial load that the log leaves open."""
+def of_initial(specimen: Specimen, losses: Array, limit: float, near_interim: bool) -> Iterator[str]:
+    """A loss at 1000 h, or draws of it, whose side of the limit hangs on an initial load that the log leaves open.
+
+    ``near_interim`` says the same of a standard's limit for an earlier time.
+    """
     less, more = specimen.initial_doubt
     within = [np.mean(losses + shift <= limit) for shift in (-less, 0, more)]
-    if within[1] >= CONFIDENCE > within[2] or within[1] <= 1 - CONFIDENCE < within[0]:
+    if near_interim or within[1] >= CONFIDENCE > within[2] or within[1] <= 1 - CONFIDENCE < within[0]:
         low, high = (loss_text(float(np.median(losses)) + shift, limit) for shift in (-less, more))
         yield (
-            f"The log does not settle the initial load, so the loss at 1000 h may be from {low} to {high}. "
-            "Give the load to which the specimen was stressed, with --initial."
+            f"The log leaves the initial load in enough doubt to change the verdict: the loss at 1000 h may be from "
+            f"{low} to {high}. Give the load to which the specimen was stressed, with --initial."
         )
 
 

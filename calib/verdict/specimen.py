@@ -50,10 +50,11 @@ def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
     if curve is None and not faults:
         faults.append("The readings show no loss at all. Check the load cell and the initial value.")
     slips = list(doubts.of_slips(specimen, strays))
-    beyond = most + specimen.initial_doubt[0]
-    if not faults and (over := _read_over(sound, found, beyond, most) or interim.exceeded(sound, rule, limit)):
+    less, more = specimen.initial_doubt
+    early = [interim.exceeded(replace(sound, loss=sound.loss + shift), rule, limit) for shift in (-less, 0, more)]
+    if not faults and (over := _read_over(sound, found, most + less, most) or (early[0] and early[1])):
         return replace(found, verdict="fail", reasons=(over, *slips))
-    faults += doubts.of_initial(specimen, draws[:, -1], most)
+    faults += doubts.of_initial(specimen, draws[:, -1], most, bool(early[0]) != bool(early[2]))
     if reasons := (*faults, *slips, *doubts.of_stall(sound, most), *interim.unproven(sound, rule, limit)):
         return replace(found, reasons=reasons)
     if reading is not None:
@@ -65,11 +66,11 @@ def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
     if lines.lasted(sound, TEST_HOURS):
         return replace(found, reasons=(f"{reason} Repeat the test, with a reading at 1000 h.",))
     end = settling_time(sound, draws, found, rule, most)
-    more = float(np.ceil(end - found.tested_hours))
-    advice = f"Testing for {more:g} h more, to {end:g} h, {'will' if end == TEST_HOURS else 'should'} settle it."
+    longer = float(np.ceil(end - found.tested_hours))
+    advice = f"Testing for {longer:g} h more, to {end:g} h, {'will' if end == TEST_HOURS else 'should'} settle it."
     heading = heads_for_a_fail(sound, found, most)
     reason += " It is heading for a fail." * heading
-    return replace(found, more_hours=more, heading_for_fail=heading, reasons=(f"{reason} {advice}",))
+    return replace(found, more_hours=longer, heading_for_fail=heading, reasons=(f"{reason} {advice}",))
 
 
 def _read_over(sound: Specimen, found: SpecimenVerdict, beyond: float, limit: float) -> str:

@@ -33,8 +33,7 @@ def follow(trace: Trace, channels: Channels) -> Course:
     if trace.typed or not (gaps := [*_jolts(course), *_interruptions(course)]):
         return course
     lost = np.concatenate([np.arange(kept.rows[first] + 1, kept.rows[last]) for first, last in gaps])
-    rest = kept.without(np.isin(kept.rows, lost))
-    return _staged(replace(course, trace=rest, strays=np.union1d(course.strays, lost), stages=()))
+    return _staged(Course(kept.without(np.isin(kept.rows, lost)), channels, np.union1d(course.strays, lost)))
 
 
 def _staged(course: Course) -> Course:

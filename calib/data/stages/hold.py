@@ -36,7 +36,8 @@ def _sudden_starts(course: Course, first: int, last: int) -> Iterator[int]:
             return
         soon = trace.loads[line.last : trace.at(trace.hours[line.last] + course.hours(hold)) + 1]
         if soon[: last - line.last + 1].max() < trace.loads[line.first]:
-            yield line.first
+            falls = trace.loads[line.first + 1 : line.last + 1] < trace.loads[line.first] - trace.tolerance / 2
+            yield line.first + int(falls.argmax())
 
 
 def _after_overshoots(course: Course, first: int, last: int) -> Iterator[int]:

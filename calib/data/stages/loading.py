@@ -19,7 +19,7 @@ def ramps(course: Course) -> list[Stage]:
     found: list[Stage] = []
     for line in lines_of(trace, 0, len(trace.rows) - 1):
         if -course.fall(line) > trace.tolerance:
-            pause = found and course.hours(Stage("", found[-1].last, line.first))
+            pause = course.hours(Stage("", found[-1].last, line.first)) if found else 0.0
             goes_on = found and pause * -rate_of(course, found[-1]) < 3 * trace.tolerance
             found.append(Stage(RAMP, found.pop().first if goes_on else line.first, line.last))
     # A log may start late in its ramp. Warmth or a step of strain makes no ramp, except from an idle load.

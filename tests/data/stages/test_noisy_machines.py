@@ -63,6 +63,12 @@ def test_doubt_about_the_initial_load_leaves_a_near_verdict_undecided(loss, expe
     assert any("--initial" in reason for reason in found.reasons) == (expected == "undecided")
 
 
+def test_the_doubt_also_holds_for_a_limit_at_100_hours():
+    frame = rough(0.021, exponent=0.08)  # 1.75 % at 100 h, where the limit is 1.8 %
+    assert verdict(frame, limit=None, standard="is-14268").verdict == "undecided"
+    assert verdict(frame, limit=None, standard="is-14268", initial="180kN").verdict == "pass"
+
+
 def test_a_hold_or_a_given_load_settles_the_doubt():
     assert verdict(rough(0.0245, hold=60)).verdict == verdict(rough(0.0245), initial="180kN").verdict == "pass"
 
