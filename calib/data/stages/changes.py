@@ -61,19 +61,21 @@ def next_drop(course: Course, first: int, last: int) -> Stage | None:
         ends = after < 0.02 * before and lasting and _is_jump(course, first, line, least=0.0)
         at_once = before < FIRST_MOMENTS * after and trace.loads[drop.last] > trace.level / 2
         settles = at_once and course.is_held(Stage("", first, drop.last))
-        large = course.fall(drop) > trace.large and (trace.typed or not _swings(course, first, last, drop))
-        if (large or ends) and not settles and not explained(course, first, drop):
+        real = (course.fall(drop) > trace.large or ends) and (trace.typed or not _swings(course, first, last, drop))
+        if real and not settles and not explained(course, first, drop):
             return drop if course.fall(drop) > 0 else drop._replace(name=RAMP)
     return None
 
 
 def _swings(course: Course, first: int, last: int, drop: Stage) -> bool:
-    """Whether a move is one of a vibration, after which the load is soon back on its trend."""
-    loads, rows, fall = course.trace.loads, drop.last - drop.first, course.fall(drop)
-    before, after = loads[max(drop.first - 3 * rows - 3, first) : drop.first + 1], loads[drop.last : last + 1]
-    trend = min(before[-1] - before[0], 0) / (len(before) - 1) * (rows + np.arange(len(after)))
-    kept = ((before[-1] + trend - after) / fall)[: 3 * rows + 3]
-    return bool(abs(fall) < WIDEST * course.trace.level and kept.min() < 0.5)
+    """Whether a move is one of a vibration: a like one nearby goes the other way, or the load regains its trend."""
+    trace, loads, rows, fall = course.trace, course.trace.loads, drop.last - drop.first, course.fall(drop)
+    past, ahead = max(drop.first - 3 * rows - 3, first), np.arange(drop.last, min(drop.last + 3 * rows + 2, last) + 1)
+    shares = [(x[ahead] - x[drop.first]) / (x[drop.first] - x[past]) for x in (trace.hours, trace.rows)]
+    kept = (loads[drop.first] - max(loads[past] - loads[drop.first], 0) * np.minimum(*shares) - loads[ahead]) / fall
+    near = loads[max(drop.first - 6 * rows - 12, first) : min(drop.last + 6 * rows + 12, last) + 1]
+    undone = np.max(np.sign(fall) * (near[rows:] - near[:-rows])) > max(0.6 * abs(fall), 0.7 * trace.tolerance)
+    return bool(abs(fall) < WIDEST * trace.level and (kept.min() < 0.5 or undone))
 
 
 def release(course: Course, stage: Stage, tail: int) -> int:

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from calib.data.stages.changes import explained
 from calib.data.stages.course import NEAR, RAMP, Course, Stage, lines_of, rate_of
 from calib.data.stages.hold import SHORTEST, end_of_hold
+from calib.data.stages.strays import WIDEST
 from calib.data.stages.trace import Trace
 
 DWELL = 4  # times as long as its ramp, within which a cycle gives its load back
@@ -33,7 +34,8 @@ def cycles(course: Course, climbs: list[Stage]) -> int:
     for count, (ramp, again) in enumerate(pairwise(climbs)):
         back = loads[ramp.last : again.first + 1] < loads[ramp.last] + max(course.fall(ramp), course.fall(again)) / 2
         soon = back.any() and course.hours(Stage("", ramp.last, ramp.last + back.argmax())) < DWELL * course.hours(ramp)
-        if not (soon and again.last - again.first > 3 and rate_of(course, again) > 10 * rate_of(course, ramp)):
+        wide = again.last - again.first > 3 and -course.fall(again) > WIDEST * course.trace.level
+        if not (soon and wide and rate_of(course, again) > 10 * rate_of(course, ramp)):
             return count
     return max(len(climbs) - 1, 0)
 

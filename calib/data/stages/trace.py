@@ -83,9 +83,9 @@ def trace_of(hours: Array, loads: Array, step: float) -> Trace:
     stride = max(len(loads) // _SAMPLE, 1)
     smooth = np.median(sliding_window_view(loads[::stride], min(len(loads), 5)), axis=1)
     level, typed = float(smooth.max()), len(loads) <= TYPED
-    peak = stride * int(smooth.argmax())
-    still = slice(peak if len(loads) - peak > TYPED else 0, None)
-    whole = Trace(np.arange(0), hours, loads, level, _noise(hours[still], loads[still], level), step, typed)
+    peak = stride * int(smooth.argmax())  # a rough ramp adds to the noise before it, and a steep curve to that after
+    noise = min(_noise(hours[row:], loads[row:], level) for row in {0, peak * (len(loads) - peak > TYPED)})
+    whole = Trace(np.arange(0), hours, loads, level, noise, step, typed)
     loading = slice(stride * (int(np.argmax(smooth > 0.98 * level)) + 3))
     scatter = 0.0 if typed else _scatter(hours[loading][-_SAMPLE:], loads[loading][-_SAMPLE:], level, 1, rising=True)
     rows = _telling_rows(loads, whole.tolerance)

@@ -102,6 +102,14 @@ def test_vibration_that_comes_back_is_no_slip(size, period):
     assert ["vibration" in warning for warning in dataset.warnings] == [True]
 
 
+@pytest.mark.parametrize("period", [5, 8.2, 21])
+def test_vibration_that_lasts_to_the_end_is_no_slip(period):
+    [specimen] = calib.read(
+        table(*even(np.pad(0.003 * np.sin(2 * np.pi * np.arange(80) / period), (320, 0))))
+    ).specimens
+    assert not specimen.doubts
+
+
 @pytest.mark.parametrize("row", [100, 330])
 def test_a_slip_is_still_seen_in_a_log_with_vibration(row):
     change = np.pad(0.003 * np.sin(np.arange(40.0)), (200, 160)) - 0.004 * (np.arange(400) >= row)
