@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from calib.messages.message import Message, marked
+
 
 @dataclass(frozen=True)
 class Question:
@@ -20,8 +22,11 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the file, the place, the cause and the cure."""
 
     def __init__(self, *message: object, question: Question | None = None) -> None:
-        super().__init__(*message)
-        self.question = question
+        self.message, self.question = Message(" ".join(map(marked, message))), question
+        super().__init__(self.message)
+
+    def __str__(self) -> str:
+        return self.message
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

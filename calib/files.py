@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from calib.errors import InputError
+from calib.messages.settings import Setting
 
 _READY = ".calib-ready"
 _STAGING = ".calib-staging-"
@@ -24,15 +25,19 @@ def check_destination(folder: Path, names: Iterable[str] = (), inputs: Iterable[
     """Refuse, before any work is done, a folder that cannot be written or an output that is an input."""
     existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not existing.is_dir():
-        raise InputError(f"{existing}: this is a file, and the results need a folder.\nChoose another --out.")
+        raise InputError(
+            f"{existing}: this is a file, and the results need a folder.\nChoose another {Setting('out')}."
+        )
     if not os.access(existing, os.W_OK):
-        raise InputError(f"{existing}: no permission to write here.\nChoose another --out.")
+        raise InputError(f"{existing}: no permission to write here.\nChoose another {Setting('out')}.")
     sources = [source for source in inputs if source.exists()]
     for target in (folder / name for name in names):
         if target.is_dir():
-            raise InputError(f"{target}: a folder is in the way of this file.\nChoose another --out.")
+            raise InputError(f"{target}: a folder is in the way of this file.\nChoose another {Setting('out')}.")
         if target.exists() and any(target.samefile(source) for source in sources):
-            raise InputError(f"{target}: writing the results would overwrite this input.\nChoose another --out.")
+            raise InputError(
+                f"{target}: writing the results would overwrite this input.\nChoose another {Setting('out')}."
+            )
 
 
 def write_files(folder: Path, contents: Mapping[str, str | bytes | None], inputs: Iterable[Path] = ()) -> None:
@@ -52,7 +57,9 @@ def write_files(folder: Path, contents: Mapping[str, str | bytes | None], inputs
         _stage(staging, contents, folder)
         _swap(staging, contents, folder)
     except OSError as error:
-        raise InputError(f"{folder}: cannot write here ({error.strerror}).\nChoose another --out.") from error
+        raise InputError(
+            f"{folder}: cannot write here ({error.strerror}).\nChoose another {Setting('out')}."
+        ) from error
     finally:
         shutil.rmtree(staging, ignore_errors=True)
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from calib.data.readers.sheets import coil_sheets
 from calib.errors import InputError
+from calib.messages.settings import Setting
 
 SUFFIXES = (
     ".csv",
@@ -56,7 +57,7 @@ def find_coils(folder: Path, out: Path, reading: Mapping[str, Any]) -> tuple[lis
             "Give a folder that holds a file for each coil, or a workbook that has a sheet for each."
         )
     if folder.resolve().is_relative_to(out.resolve() / "coils") or folder.resolve() == out.resolve():
-        raise InputError(f"{out}: the results would be mixed with the coils' files.\nChoose another --out.")
+        raise InputError(f"{out}: the results would be mixed with the coils' files.\nChoose another {Setting('out')}.")
     top, files = (folder, _files(folder, out.resolve())) if folder.is_dir() else (folder.parent, iter([folder]))
     names = {path: _text(path.relative_to(top).as_posix()) for path in files}
     tables = {path: name for path, name in names.items() if path.suffix.lower() in SUFFIXES}

@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from calib.errors import InputError
+from calib.messages.settings import Setting
 
 PATIENCE = 20.0  # seconds for which a cluster may have no worker, or its scheduler give no answer
 _MOST_ON_WINDOWS = 61  # processes in a pool
@@ -49,7 +50,7 @@ def local(jobs: int | None) -> Iterator[Workers]:
         yield Workers(pool, 2 * count)
     except BrokenExecutor as error:
         raise InputError(
-            f"A worker was stopped, perhaps for lack of memory.\nRun again with fewer --jobs; {_KEPT}"
+            f"A worker was stopped, perhaps for lack of memory.\nRun again with fewer {Setting('jobs')}; {_KEPT}"
         ) from error
     finally:
         pool.shutdown(cancel_futures=True)
@@ -73,7 +74,9 @@ def cluster(address: str, tell: Callable[[str], None]) -> Iterator[Workers]:
     try:
         from distributed import KilledWorker
     except ImportError as error:
-        raise InputError('--scheduler needs Dask.\nInstall calib with its extra: pip install ".[cluster]"') from error
+        raise InputError(
+            f'{Setting("scheduler")} needs Dask.\nInstall calib with its extra: pip install ".[cluster]"'
+        ) from error
 
     with _client(address) as client:
         watch = _Watch(client, address, tell)
@@ -85,7 +88,7 @@ def cluster(address: str, tell: Callable[[str], None]) -> Iterator[Workers]:
             raise
         except (ImportError, KilledWorker) as error:
             raise InputError(
-                f"--scheduler: a worker could not run calib ({type(error).__name__}).\n"
+                f"{Setting('scheduler')}: a worker could not run calib ({type(error).__name__}).\n"
                 f"Install this release on every worker and run again; {_KEPT}"
             ) from error
         except Exception as error:
@@ -102,7 +105,8 @@ def _client(address: str) -> Iterator[Any]:
         client = Client(address, timeout="5s", set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
-            f"--scheduler: no Dask scheduler answers at {address}.\nGive the address that `dask scheduler` printed."
+            f"{Setting('scheduler')}: no Dask scheduler answers at {address}.\n"
+            "Give the address that `dask scheduler` printed."
         ) from error
     disabled = logging.root.manager.disable
     logging.disable(logging.ERROR)  # several of Dask's loggers print a traceback when the scheduler is lost
@@ -134,7 +138,7 @@ class _Watch:
             self.tell(f"The scheduler at {self.address} has no workers. Waiting {PATIENCE:g} s for one.")
         elif time.monotonic() - self.deserted_at > PATIENCE:
             raise InputError(
-                f"--scheduler: there are no workers at {self.address}.\n"
+                f"{Setting('scheduler')}: there are no workers at {self.address}.\n"
                 f"Start one with `dask worker {self.address}` and run again; {_KEPT}"
             )
         return count
@@ -144,4 +148,4 @@ class _Watch:
 
 
 def _lost(address: str) -> InputError:
-    return InputError(f"--scheduler: the scheduler at {address} was lost.\nStart it and run again; {_KEPT}")
+    return InputError(f"{Setting('scheduler')}: the scheduler at {address} was lost.\nStart it and run again; {_KEPT}")

@@ -19,6 +19,8 @@ from calib.errors import InputError
 from calib.files import write_files
 from calib.fitting.options import Options
 from calib.laws.plugin import LOADED
+from calib.messages.message import marked
+from calib.messages.settings import Setting
 from calib.report.certificate.details import Details
 from calib.verdict.rule import rule_of
 from calib.version import __version__
@@ -41,7 +43,9 @@ def run_folder(
     """
     progress, rule = progress or (lambda task, done, total: None), rule_of(options)
     if details and rule is None:
-        raise InputError("A certificate needs a verdict, and there is no limit.\nAdd --standard or --limit.")
+        raise InputError(
+            f"A certificate needs a verdict, and there is no limit.\nAdd {Setting('standard')} or {Setting('limit')}."
+        )
     coils, ignored = find_coils(folder, out, options.reading)
     write_files(out, {MARKER: ""})
     run = _Run(out, options, coils)
@@ -126,7 +130,7 @@ class _Run:
             elif shelf.withdraw():
                 self.withdrawn.append(shelf.name)
         except InputError as error:
-            row = Row(coil.label, "\n".join(filter(None, [row.error, str(error)])))
+            row = Row(coil.label, "\n".join(filter(None, [row.error, marked(error)])))
         self.rows[coil] = row
 
     def _job(self, coil: Coil) -> Job | Row:

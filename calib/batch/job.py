@@ -13,6 +13,7 @@ from calib.batch.row import Row, row_of
 from calib.errors import InputError
 from calib.fitting.options import Options
 from calib.grammar import quoted
+from calib.messages.message import marked
 from calib.version import __version__
 
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ def work(job: Job, release: str) -> tuple[Row, dict[str, bytes]]:
                 calibration = _calibrated(job, path)
                 return row_of(job.label, calibration), result_files(calibration)
         except InputError as error:
-            message = str(error).replace(str(path), job.name)
+            message = marked(error).replace(str(path), job.name)
             unnamed = bool(job.sheet) and quoted(job.sheet) not in message
             return Row(job.label, f"{job.label}: " * unnamed + message), {}
         except Exception as error:

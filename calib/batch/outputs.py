@@ -2,7 +2,7 @@
 
 import io
 import json
-from dataclasses import asdict, astuple, fields
+from dataclasses import asdict, fields
 from typing import Any, get_args
 
 import pyarrow as pa
@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from calib.batch.row import Row
 from calib.batch.summary import Batch
 from calib.batch.wording import coil_table, tally, withdrawn_text
+from calib.messages.storage import for_json
 from calib.report.formatting import csv_text
 from calib.report.pages.html import fill
 
@@ -26,12 +27,13 @@ def summary_files(batch: Batch) -> dict[str, str | bytes]:
         [(field.name, _TYPES[(get_args(field.type) or (str,))[0]]) for field in fields(Row)],
         metadata={"calib_batch": json.dumps({"format": FORMAT, "losses": "fractions"})},
     )
+    rows = for_json(list(map(asdict, batch.rows)))
     buffer = io.BytesIO()
-    pq.write_table(pa.Table.from_pylist(list(map(asdict, batch.rows)), schema), buffer)
+    pq.write_table(pa.Table.from_pylist(rows, schema), buffer)
     return {
         "summary.parquet": buffer.getvalue(),
         # The byte-order mark tells Excel that names are in UTF-8.
-        "summary.csv": csv_text(schema.names, map(astuple, batch.rows)).encode("utf-8-sig"),
+        "summary.csv": csv_text(schema.names, (list(row.values()) for row in rows)).encode("utf-8-sig"),
         PAGE: fill(
             "batch.html",
             batch=batch,

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from calib.messages.message import marked
+
 if TYPE_CHECKING:
     from calib.calibration.result import Calibration
 
@@ -13,7 +15,7 @@ class Row:
 
     ``loss_1000h`` is the fit's forecast. ``judged_loss``, with its range, stress and ``basis``, is the loss that the
     verdict rests on: that of the worst specimen, as are the three last fields. ``date`` is that of the test, as the
-    file writes it. ``warnings`` and ``reasons`` hold one a line.
+    file writes it. ``warnings`` and ``reasons`` hold one a line, with their settings marked.
     """
 
     file: str
@@ -56,11 +58,11 @@ class Row:
         return self.loss_1000h or 0, self.low_1000h or 0, self.high_1000h or 0
 
     def warned(self, *warnings: str) -> "Row":
-        return replace(self, warnings="\n".join([*lines(self.warnings), *warnings]))
+        return replace(self, warnings="\n".join([*lines(self.warnings), *map(marked, warnings)]))
 
 
 def lines(text: str | None) -> list[str]:
-    return text.split("\n") if text else []
+    return marked(text).split("\n") if text else []
 
 
 def row_of(name: str, calibration: "Calibration") -> Row:
@@ -81,7 +83,7 @@ def row_of(name: str, calibration: "Calibration") -> Row:
         loss_100y=century.loss,
         low_100y=century.low,
         high_100y=century.high,
-        warnings="\n".join(calibration.warnings),
+        warnings="\n".join(map(marked, calibration.warnings)),
         date=stated(calibration.dataset).get("date"),
     )
     if (lot := calibration.acceptance) is None:
@@ -92,7 +94,7 @@ def row_of(name: str, calibration: "Calibration") -> Row:
         limit=lot.limit,
         probability=lot.probability,
         verdict=lot.verdict,
-        reasons="\n".join(lot.reasons),
+        reasons="\n".join(map(marked, lot.reasons)),
         judged_loss=worst.loss,
         judged_low=worst.low,
         judged_high=worst.high,

@@ -18,6 +18,8 @@ from calib.batch.row import Row, row_of
 from calib.calibration.stored import STORED, load
 from calib.errors import InputError, check_format
 from calib.files import settle, write_file, write_files
+from calib.messages.message import marked
+from calib.messages.storage import from_stored, to_stored
 from calib.report.certificate.details import Details
 from calib.report.outdated import CERTIFICATE, FOREIGN, is_our_certificate, outdated
 from calib.verdict.upgrade import up_to_date
@@ -61,7 +63,7 @@ class Shelf:
         sizes = {name: len(content) for name, content in files.items()}
         made_from = {"format": FORMAT, "release": __version__, "fingerprint": fingerprint}
         receipt = made_from | {"sizes": sizes, "row": asdict(row)}
-        write_files(self.folder, {**outdated(self.folder), **files, RECEIPT: json.dumps(receipt, indent=2)})
+        write_files(self.folder, {**outdated(self.folder), **files, RECEIPT: json.dumps(to_stored(receipt), indent=2)})
         return row
 
     def certified(self, row: Row, details: Details | None) -> Row:
@@ -76,11 +78,11 @@ class Shelf:
 
             made = certificate(load(self.folder), details)
             issued = {"details": _digest(details) if made.legible else None, "warnings": made.warnings}
-            noted = json.dumps(receipt | {"certificate": issued}, indent=2)
+            noted = json.dumps(to_stored(receipt | {"certificate": issued}), indent=2)
             write_files(self.folder, {CERTIFICATE: made.pdf, RECEIPT: noted})
         if not path.is_file():
             return row
-        warnings = (f"Certificate: {warning}" for warning in (issued["warnings"] if issued else ()))
+        warnings = (f"Certificate: {marked(warning)}" for warning in (issued["warnings"] if issued else ()))
         return replace(row, certificate=f"coils/{self.name}/{CERTIFICATE}").warned(*warnings)
 
     def withdraw(self) -> bool:
@@ -113,10 +115,10 @@ class Shelf:
         """Empty if it is missing or damaged."""
         try:
             settle(self.folder)
-            receipt = dict(json.loads((self.folder / RECEIPT).read_bytes()))
+            receipt = from_stored(dict(json.loads((self.folder / RECEIPT).read_bytes())))
         except InputError:
             raise
-        except (OSError, ValueError, TypeError):
+        except (OSError, ValueError, TypeError, KeyError):
             return {}
         if type(receipt.get("format")) is not int:
             return {}

@@ -8,6 +8,7 @@ from calib.batch.row import Row
 from calib.batch.shelf import WITHDRAWN
 from calib.batch.summary import Batch
 from calib.grammar import counted, in_hours, listed
+from calib.messages.message import as_flags
 from calib.report.formatting import Table, percent_interval, probability, table
 from calib.report.verdicts import filled_columns, standard_figure
 from calib.verdict.rule import loss_text, percent
@@ -51,7 +52,9 @@ def tally(batch: Batch) -> str:
 
 
 def _wrapped(*texts: str) -> str:
-    return "\n".join(textwrap.fill(text, 100, subsequent_indent="  ", break_on_hyphens=False) for text in texts if text)
+    return "\n".join(
+        textwrap.fill(as_flags(text), 100, subsequent_indent="  ", break_on_hyphens=False) for text in texts if text
+    )
 
 
 def withdrawn_text(batch: Batch) -> str:

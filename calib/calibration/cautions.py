@@ -18,6 +18,7 @@ from calib.forecast.service import Piece
 from calib.forecast.summary import Forecast
 from calib.grammar import in_hours, listed
 from calib.laws.temperature import Q_OVER_KB
+from calib.messages.settings import Setting
 from calib.sampling.diagnostics import ENOUGH_ESS, GOOD_RHAT
 
 IMPLAUSIBLE_LOSS = 0.6
@@ -90,7 +91,7 @@ def cautions(
     ]
     if unknown:
         whose = "" if len(unknown) == len(campaign.specimens) else f" for {len(unknown)} of the specimens"
-        yield f"No temperature is given{whose}, so 20 °C is assumed. If it was another, give --temperature."
+        yield f"No temperature is given{whose}, so 20 °C is assumed. If it was another, give {Setting('temperature')}."
     if campaign.single_value:
         scatter, wander = (options.fix.get(scale.name, scale.typical) for scale in (SCATTER, WANDER))
         yield (
@@ -127,7 +128,9 @@ def _law_cautions(fits: Sequence[Fit], campaign: Campaign, options: Options) -> 
         subject = best.law.name if len(fits) == 1 else f"Even the best law, {best.law.name},"
         effect = "The intervals are wider for it" if options.laws else "The forecast does not rest on it"
         anchored = any(ANCHORED in estimate.note for estimate in best.parameters.values())
-        cure = f"It is {ANCHORED}" if anchored else "For parameters that suit the late readings, give --since"
+        cure = (
+            f"It is {ANCHORED}" if anchored else f"For parameters that suit the late readings, give {Setting('since')}"
+        )
         yield (
             f"{subject} does not fit the readings well: they depart from its shape by {best.misfit:.0%}. "
             f"{effect}. {cure}."
@@ -138,5 +141,5 @@ def _law_cautions(fits: Sequence[Fit], campaign: Campaign, options: Options) -> 
     if unheard and not options.laws:
         yield (
             f"What was set for {listed(unheard)} changes the laws but not the forecast, which rests on none of them. "
-            "To forecast by a law, name it with --law."
+            f"To forecast by a law, fit again with {Setting('law')}."
         )

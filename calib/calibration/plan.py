@@ -17,6 +17,7 @@ from calib.fitting.scales import EXPONENT_SCATTER, SCATTER
 from calib.forecast.draws import as_read
 from calib.forecast.forecaster import Drawn
 from calib.forecast.service import SERVICE_LIFE, TEST_HOURS, Service, piece_of
+from calib.messages.settings import Setting
 from calib.sampling.interval import Interval
 from calib.steel import Array
 from calib.units import ROOM, celsius
@@ -63,7 +64,10 @@ def plan_cautions(calibration: Calibration, proposals: list[Proposal]) -> Iterat
             "which this range leaves out."
         )
     if all(proposal.kind != "stress" for proposal in proposals):
-        yield "A test at another stress can be judged only after a fit with --fpu and a law with a stress term."
+        yield (
+            f"A test at another stress can be judged only after a fit with {Setting('fpu')} and a law with a stress "
+            "term."
+        )
 
 
 def _longer(calibration: Calibration) -> tuple[float, str]:

@@ -12,6 +12,7 @@ from calib import units
 from calib.errors import InputError
 from calib.forecast.service import Service
 from calib.laws.history import ramped
+from calib.messages.settings import Setting
 from calib.steel import History
 
 if TYPE_CHECKING:
@@ -35,24 +36,28 @@ def request(
     ramps: bool = False,
     repeat: Time | None = None,
 ) -> tuple[list[float], Service]:
-    hours = [hours_of(time, "--time") for time in times]
+    hours = [hours_of(time, str(Setting("time"))) for time in times]
     if not hours or not all(0 <= time <= 1e4 * units.YEAR for time in hours):
-        raise InputError("--time: a time must lie between 0 and 10,000 years.\nGive one such as 1000h or 50y.")
+        raise InputError(
+            f"{Setting('time')}: a time must lie between 0 and 10,000 years.\nGive one such as 1000h or 50y."
+        )
     if ramps and history is None:
-        raise InputError("--ramps joins the rows of a history, and none is given.\nAdd --history FILE.")
+        raise InputError(
+            f"{Setting('ramps')} joins the rows of a history, and none is given.\nAdd {Setting('history')}."
+        )
     if repeat is not None and history is None:
-        raise InputError("--repeat repeats a history, and none is given.\nAdd --history FILE.")
+        raise InputError(f"{Setting('repeat')} repeats a history, and none is given.\nAdd {Setting('history')}.")
     rows = None
     if history is not None:
         from calib.data.readers.history import read_history
 
         rows = read_history(history)
-        rows = rows if repeat is None else _repeated(rows, hours_of(repeat, "--repeat"))
+        rows = rows if repeat is None else _repeated(rows, hours_of(repeat, str(Setting("repeat"))))
         rows = ramped(rows, np.array(hours)) if ramps else rows
     return hours, Service(
         None if ratio is None else share_of(ratio),
-        None if stress is None else units.positive(stress, "stress", where="--stress").value,
-        None if temperature is None else units.temperature(temperature, "--temperature"),
+        None if stress is None else units.positive(stress, "stress", where=str(Setting("stress"))).value,
+        None if temperature is None else units.temperature(temperature, str(Setting("temperature"))),
         rows,
     )
 
@@ -67,25 +72,29 @@ def share_of(ratio: float | str) -> float:
     try:
         return float(ratio)
     except (TypeError, ValueError):
-        return units.quantity(ratio, "share", where="--ratio").value
+        return units.quantity(ratio, "share", where=str(Setting("ratio"))).value
 
 
 def _repeated(history: History, period: float) -> History:
     if not _SHORTEST_PERIOD <= period < np.inf:
-        raise InputError("--repeat: a period must be a second or longer.\nGive one such as 24h or 1y.")
+        raise InputError(f"{Setting('repeat')}: a period must be a second or longer.\nGive one such as 24h or 1y.")
     if history.temperature is None:
-        raise InputError("--repeat repeats temperatures, and the history has none.\nAdd them, or leave --repeat out.")
+        raise InputError(
+            f"{Setting('repeat')} repeats temperatures, and the history has none.\n"
+            f"Add them, or leave {Setting('repeat')} out."
+        )
     later = history.hours > period * _ROUNDING
     changing = later[1:] & (np.diff(history.temperature) != 0)
     if changing.any():
         raise InputError(
-            f"--repeat: the history's temperature still changes at {history.hours[1:][changing][-1]:.7g} h, after "
+            f"{Setting('repeat')}: the history's temperature still changes at {history.hours[1:][changing][-1]:.7g} h, "
+            "after "
             f"the period of {period:.7g} h.\n"
             "Give a period that takes in every temperature, such as 366d for a leap year, or remove the later ones."
         )
     if history.changes_strain and not later.any():
         raise InputError(
-            "--repeat repeats temperatures only, and the history's strain changes within one period.\n"
+            f"{Setting('repeat')} repeats temperatures only, and the history's strain changes within one period.\n"
             "Remove the strain, or give its whole course in later rows that leave the temperature empty."
         )
     return replace(history, period=period)
@@ -104,7 +113,7 @@ def held_cautions(history: History | None, hours: Sequence[float]) -> list[str]:
     if held and last > history.hours[-1] * _NEAR_THE_END:
         example = "24h" if history.hours[-1] <= 24 else "1y"
         may_repeat = period is None and history.strain is None
-        cure = f" If it is a cycle, give its period, as in --repeat {example}." if may_repeat else ""
+        cure = f" If it is a cycle, give {Setting('repeat', example)}." if may_repeat else ""
         found.append(
             f"The history ends at {_span(history.hours[-1])}. Its last row, with {' and '.join(held)}, is held from "
             f"there to {_span(last)}.{cure}"

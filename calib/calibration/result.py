@@ -21,6 +21,8 @@ from calib.forecast.curve import FreeCurve
 from calib.forecast.forecaster import ByCurve, ByLaws, Forecaster
 from calib.forecast.service import AS_TESTED, Piece, Service, piece_of
 from calib.forecast.summary import Forecast, Shares, summarise
+from calib.messages.message import Message, messages
+from calib.messages.settings import Setting
 from calib.sampling.interval import Interval
 from calib.steel import Array
 from calib.verdict.acceptance import Acceptance
@@ -63,6 +65,8 @@ class Calibration:
     failed: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", messages(self.warnings))
+        object.__setattr__(self, "not_fitted", {law: Message(need) for law, need in self.not_fitted.items()})
         object.__setattr__(self, "forecast", tuple(forecast.warned(self.warnings) for forecast in self.forecast))
 
     def __repr__(self) -> str:
@@ -149,11 +153,11 @@ class Calibration:
         """Those of the fit, with those about its own forecast replaced by those about this one."""
         own = self.cautions_for(piece_of(self.campaign), self.forecast)
         kept = [warning for warning in self.fit_warnings if warning not in own]
-        kept += held_cautions(service.history, [forecast.hours for forecast in forecasts])
+        kept += messages(held_cautions(service.history, [forecast.hours for forecast in forecasts]))
         return kept + self.cautions_for(piece_of(self.campaign, service), forecasts)
 
     def cautions_for(self, piece: Piece, forecasts: Sequence[Forecast] = ()) -> list[str]:
-        return forecast_cautions(self.forecaster, self.fits, self.options, piece, forecasts)
+        return [*messages(forecast_cautions(self.forecaster, self.fits, self.options, piece, forecasts))]
 
 
 def law_to_use(calibration: Calibration) -> CalibratedLaw:
@@ -161,6 +165,7 @@ def law_to_use(calibration: Calibration) -> CalibratedLaw:
     if not calibration.fits:
         raise InputError(
             f"{calibration.dataset.name}: no law passes through these readings, so there are no parameters.\n"
-            "Fit a part of the readings with --since or --until, or use the forecast, which needs no law."
+            f"Fit a part of the readings with {Setting('since')} or {Setting('until')}, or use the forecast, which "
+            "needs no law."
         )
     return calibration.fits[0]

@@ -31,6 +31,7 @@ from calib.forecast.service import HORIZONS, piece_of
 from calib.forecast.summary import summarise
 from calib.grammar import in_hours
 from calib.laws.law import Law
+from calib.messages.settings import Setting
 from calib.sampling.interval import Interval
 from calib.verdict.acceptance import characteristic
 from calib.verdict.lot import judge
@@ -66,8 +67,8 @@ def fit(
         laws=(law,) if isinstance(law, str | Law) else tuple(law or ()),
         fix={name: parameter_value(name, value) for name, value in (fix or {}).items()},
         priors=dict(priors or {}),
-        since=None if since is None else units.positive(since, "time", where="since").value,
-        until=None if until is None else units.positive(until, "time", where="until").value,
+        since=None if since is None else units.positive(since, "time", where=str(Setting("since"))).value,
+        until=None if until is None else units.positive(until, "time", where=str(Setting("until"))).value,
         mcmc=mcmc,
         seed=seed,
         reading={name: value for name, value in reading.items() if value is not None},
@@ -148,7 +149,10 @@ def _check_for_an_answer(dataset: Dataset, comparison: Comparison, free: FittedC
         ]
         if options.fix or options.priors:
             cures.append("Widen or remove what was set.")
-        cures.append("Leave out --law to see which laws suit, or fit a part of the readings with --since or --until.")
+        cures.append(
+            f"Leave out {Setting('law')} to see which laws suit, or fit a part of the readings with {Setting('since')} "
+            f"or {Setting('until')}."
+        )
         raise InputError(f"{dataset.name}: {' '.join(comparison.failed.values())}\n{' '.join(cures)}")
     if free.miss:
         raise InputError(

@@ -25,6 +25,8 @@ from calib.fitting.options import Options
 from calib.forecast.curve import FreeCurve
 from calib.forecast.summary import Forecast, Shares
 from calib.laws.registry import LAWS
+from calib.messages.settings import Setting
+from calib.messages.storage import from_stored, to_stored
 from calib.sampling.diagnostics import Sampler
 from calib.sampling.interval import Interval
 from calib.units import ZERO_CELSIUS, celsius
@@ -43,7 +45,7 @@ def stored_files(calibration: Calibration) -> dict[str, bytes]:
     if calibration.curve:
         tables[CURVE] = _curve_table(calibration.curve, calibration.dataset)
     checksums = {name: hashlib.sha256(content).hexdigest() for name, content in tables.items()}
-    result = json.dumps(_document(calibration) | {"files": checksums}, indent=2, allow_nan=False)
+    result = json.dumps(to_stored(_document(calibration) | {"files": checksums}), indent=2, allow_nan=False)
     return tables | {RESULT: f"{result}\n".encode()}
 
 
@@ -137,7 +139,7 @@ def _bytes(table: pa.Table, key: str, dataset: Dataset, facts: dict[str, Any]) -
 
 
 def load(folder: str | PathLike[str]) -> Calibration:
-    """Open the folder that ``calib fit --out`` or :func:`calib.save` wrote."""
+    """Open the folder that ``calib fit`` or :func:`calib.save` wrote."""
     folder = Path(folder)
     folder = folder.parent if folder.name == RESULT else folder
     path = folder / RESULT
@@ -148,11 +150,11 @@ def load(folder: str | PathLike[str]) -> Calibration:
         for name in (DRAWS, READINGS, *[CURVE] * (CURVE in document["files"])):
             if hashlib.sha256((folder / name).read_bytes()).hexdigest() != document["files"][name]:
                 raise InputError(f"{folder / name}: this is not the file that was saved with {RESULT}.\nFit again.")
-        calibration = _calibration(document, folder)
+        calibration = _calibration(from_stored(document), folder)
         return calibration if document["format"] >= _FIRST_CHECKED else rechecked(calibration)
     except OSError as error:
         raise InputError(
-            f"{error.filename}: cannot read it ({error.strerror}).\nGive the whole folder that calib fit --out wrote."
+            f"{error.filename}: cannot read it ({error.strerror}).\nGive the whole folder that calib fit wrote."
         ) from error
     except InputError:
         raise
@@ -197,7 +199,7 @@ def _fit(entry: dict[str, Any], table: pa.Table, folder: Path) -> CalibratedLaw:
     if name not in LAWS or any(p.name not in entry["parameters"] for p in LAWS[name].parameters):
         raise InputError(
             f'{folder / RESULT}: it uses the law "{name}", which is not built in.\n'
-            "Load the file that declares it: calib --laws FILE.py ..., or import it in Python."
+            f"Load the file that declares it: calib {Setting('laws', 'FILE.py').flag} ..., or import it in Python."
         )
     parameters, noise = ({k: Estimate(**v) for k, v in entry[key].items()} for key in ("parameters", "noise"))
     rows = np.array(table["law"].to_pylist()) == name

@@ -18,5 +18,5 @@ def main() -> None:
     try:
         app(prog_name="calib")
     except InputError as error:
-        say(str(error), error=True)
+        say(error.message, error=True)
         sys.exit(2)

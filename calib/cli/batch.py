@@ -23,6 +23,7 @@ from calib.cli.flags.fitting import (
 from calib.cli.flags.reading import with_reading_options
 from calib.cli.terminal import AsJson, progress, say, say_json
 from calib.errors import InputError
+from calib.messages.message import marked
 
 
 @with_reading_options
@@ -61,7 +62,7 @@ def batch(
     if jobs and scheduler:
         raise InputError("--jobs counts local processes, and --scheduler uses none.\nKeep one of the two.")
     options = with_flags(Options(), law, fix, since, until, no_mcmc, seed, reading)
-    options = with_rule(options, limit or None, standard, specified, "--")
+    options = with_rule(options, limit or None, standard, specified)
     details = read_details(lab, paper) if certificates or lab or paper else None
     out = out or Path(f"{folder.stem if folder.is_file() else folder.resolve().name}-results")
     executor = executors.cluster(scheduler, partial(say, error=True)) if scheduler else executors.local(jobs)
@@ -72,5 +73,5 @@ def batch(
         say_json(summary_document(done))
     else:
         say(f"{summary_text(done)}\n\nSummary: {out / PAGE}")
-    if errors := [row.error for row in done.rows if row.error]:
+    if errors := [marked(row.error) for row in done.rows if row.error]:
         raise InputError("\n\n".join(dict.fromkeys(errors)))

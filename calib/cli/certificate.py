@@ -9,6 +9,7 @@ from calib.cli.flags.fitting import Lab, Paper, Stored
 from calib.cli.terminal import say
 from calib.errors import InputError
 from calib.files import write_file
+from calib.messages.message import marked
 
 
 def certificate(
@@ -36,4 +37,4 @@ def certificate(
     write_file(target, made.pdf)
     say(f"{verdicts.sentence(made.acceptance)}\nCertificate: {target}")
     for warning in made.warnings:
-        say(f"Warning: {warning}", error=True)
+        say(f"Warning: {marked(warning)}", error=True)

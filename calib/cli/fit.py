@@ -47,7 +47,7 @@ def fit(
 
     recipe = _recipe(data or [], loss, reading)
     options = with_flags(recipe.options if recipe else Options(), law, fix, since, until, no_mcmc, seed, reading)
-    options = with_rule(options, limit or None, standard, specified, "--")
+    options = with_rule(options, limit or None, standard, specified)
     dataset = recipe.dataset if recipe else _dataset(data or [], loss, reading)
     inputs = recipe.inputs if recipe else [Path(source) for source in data or []]
 

@@ -1,4 +1,4 @@
-"""What commands print. Users' text is never read as markup or as a control sequence."""
+"""What commands print. Users' text is never read as markup or as a control sequence, and a setting is a flag."""
 
 import json
 import re
@@ -9,17 +9,20 @@ from typing import Annotated
 
 import typer
 
+from calib.messages.message import as_flags
+from calib.messages.storage import for_json
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def say(text: str = "", *, error: bool = False) -> None:
-    print(_CONTROL.sub("\ufffd", text), file=sys.stderr if error else sys.stdout)
+    print(_CONTROL.sub("\ufffd", as_flags(text)), file=sys.stderr if error else sys.stdout)
 
 
 def say_json(document: object) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    print(json.dumps(for_json(document), indent=2, allow_nan=False))
 
 
 @contextmanager

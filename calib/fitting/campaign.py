@@ -12,6 +12,7 @@ from calib.fitting.instrument import delay_in, drifted
 from calib.laws.history import elastic_loss, relaxation
 from calib.laws.law import Conditions, Law
 from calib.laws.temperature import Q_OVER_KB, acceleration, reduced_time
+from calib.messages.settings import Setting
 from calib.steel import Array, Steel
 from calib.units import ROOM
 
@@ -184,6 +185,6 @@ def _relaxation(specimen: Specimen, dataset: str) -> Array:
     if specimen.initial_stress is None:
         raise InputError(
             f'{dataset}, specimen "{specimen.name}": the strain changes, and the initial stress in MPa is unknown.\n'
-            "Give --initial as a stress, or --area."
+            f"Give {Setting('initial')} as a stress, or {Setting('area')}."
         )
     return specimen.loss - elastic_loss(*in_stresses(specimen), specimen.history, specimen.hours)

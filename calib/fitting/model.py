@@ -15,10 +15,11 @@ from calib.fitting.scales import BETWEEN_SPECIMENS, SCALES, WANDER, implied_scal
 from calib.laws.law import Law, Parameter
 from calib.laws.registry import LAWS, find_law
 from calib.laws.temperature import Q_OVER_KB
+from calib.messages.settings import Setting
 
 _STRENGTHS = {
-    "fpu": "the tensile strength (--fpu)",
-    "fpy": "the yield strength (--fpy; if not measured, 0.90 fpu for low-relaxation steel, "
+    "fpu": str(Setting("fpu")),
+    "fpy": f"{Setting('fpy')} (if not measured, 0.90 fpu for low-relaxation steel, "
     "0.85 for stress-relieved, 0.80 for bars)",
 }
 
@@ -75,7 +76,7 @@ def choose_models(campaign: Campaign, options: Options) -> tuple[list[Model], di
         more = ", or add readings to have at least 3" if campaign.one_stress else ""
         raise InputError(
             f"{name}: {cause}, so only a law with a stress term can be fitted.\n"
-            f"Give --fpu or --fpy, and the initial stress if the file lacks it (--initial){more}."
+            f"Give {Setting('fpu')} or {Setting('fpy')}, and {Setting('initial')} if the file lacks it{more}."
         )
     _check_names([model.law for model in models], options)
     return models, lacking
@@ -154,7 +155,7 @@ def _lack(model: Model, campaign: Campaign) -> str | None:
     for strength in law.needs:
         if not campaign.knows(strength):
             has_initial = all(s.stress or s.load or s.ratio for s in campaign.specimens)
-            return _STRENGTHS[strength] + ("" if has_initial else " and the initial stress (--initial)")
+            return _STRENGTHS[strength] + ("" if has_initial else f" and {Setting('initial')}")
     if not law.needs and not campaign.one_stress:
         return "tests at one stress and constant strain, for want of a stress term"
     unknowns = sum(parameter.cited is None for parameter in model.free)

@@ -16,6 +16,7 @@ from calib.forecast.service import SERVICE_LIFE, Piece
 from calib.forecast.summary import Shares
 from calib.grammar import listed
 from calib.laws.law import Law
+from calib.messages.settings import Setting
 from calib.steel import Array
 
 Drawn = tuple[Law, Mapping[str, Array]]  # a law, and draws of its parameters and noise scales as columns
@@ -55,7 +56,8 @@ class ByCurve:
         if piece.restressed and not self.curve.law.needs:
             raise InputError(
                 f"{piece.campaign.dataset.name}: the steel's strength is unknown, so there is no stress term to "
-                "forecast at another stress or under a change of strain.\nFit again with --fpu and --fpy."
+                "forecast at another stress or under a change of strain.\n"
+                f"Fit again with {Setting('fpu')} and {Setting('fpy')}."
             )
         curve = self.curve.thinned(every)
         return [(curve.law, curve.values)]
@@ -127,7 +129,8 @@ class ByLaws:
         names = [fit.law.name for fit in self._spanned(piece)]
         yield (
             f"The range rests on {listed(names, 12)} alone, and holds only if the steel keeps to "
-            f"{'that law' if len(names) == 1 else 'one of them'}. A new fit without --law allows for other shapes."
+            f"{'that law' if len(names) == 1 else 'one of them'}. "
+            f"A new fit without {Setting('law')} allows for other shapes."
         )
         if piece.restressed and piece.campaign.one_stress:
             yield (
@@ -144,6 +147,6 @@ class ByLaws:
             raise InputError(
                 f"{piece.campaign.dataset.name}: the fitted laws have no stress term, so they cannot forecast at "
                 "another stress or under a change of strain.\n"
-                "Fit again with --fpu and --fpy, and with a law such as bazant-yu."
+                f"Fit again with {Setting('fpu')} and {Setting('fpy')}, and with a law such as bazant-yu."
             )
         return plausible(able)

@@ -13,6 +13,7 @@ from calib.laws.history import elastic_loss, relaxation
 from calib.laws.law import Law
 from calib.laws.stepping import conditions
 from calib.laws.temperature import Q_OVER_KB, acceleration
+from calib.messages.settings import Setting
 from calib.steel import Array, History
 from calib.units import YEAR, celsius
 
@@ -82,7 +83,7 @@ class Piece:
         if self.changes_strain and self.specimen.initial_stress is None:
             yield (
                 f"The stress in MPa is unknown, so strain was turned into stress with fpu = {NOMINAL_FPU:g} MPa. "
-                "Fit again with --area to use the steel's own."
+                f"Fit again with {Setting('area')} to use the steel's own."
             )
 
 
@@ -98,11 +99,16 @@ def piece_of(campaign: Campaign, service: Service = AS_TESTED) -> Piece:
     specimen, change = tested, 1.0
     if ratio is not None:
         if not tested.over_fpu:
-            raise InputError(f"{name}: the test's stress over fpu is unknown.\nFit again with --fpu and --initial.")
+            raise InputError(
+                f"{name}: the test's stress over fpu is unknown.\n"
+                f"Fit again with {Setting('fpu')} and {Setting('initial')}."
+            )
         change = ratio / tested.over_fpu
     elif stress is not None:
         if not tested.initial_stress:
-            raise InputError(f"{name}: the test's stress in MPa is unknown.\nGive a ratio, or fit again with --area.")
+            raise InputError(
+                f"{name}: the test's stress in MPa is unknown.\nGive a ratio, or fit again with {Setting('area')}."
+            )
         change = stress / tested.initial_stress
     if change != 1:
         scaled = {key: change * value for key in ("stress", "load", "ratio") if (value := getattr(tested, key))}
@@ -115,6 +121,6 @@ def piece_of(campaign: Campaign, service: Service = AS_TESTED) -> Piece:
     if history is not None and history.temperature is None:
         history = replace(history, temperature=np.full(len(history.hours), kelvin))
     elif history is not None and service.temperature:
-        raise InputError("Both the history and --temperature give a temperature.\nKeep one of them.")
+        raise InputError(f"Both the history and {Setting('temperature')} give a temperature.\nKeep one of them.")
     restressed = max(change, 1 / change) > SAME_STRESS or (history is not None and history.changes_strain)
     return Piece(replace(specimen, temperature=kelvin, history=history), campaign, restressed)

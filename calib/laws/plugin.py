@@ -31,7 +31,7 @@ def only_laws_of(paths: Iterable[Path]) -> Iterator[None]:
 
 def _run(path: Path) -> None:
     if not path.is_file():
-        raise InputError(f"{path}: there is no such file.\nGive --laws a Python file that declares a calib.Law.")
+        raise InputError(f"{path}: there is no such file.\nGive a Python file that declares a calib.Law.")
     try:
         names = runpy.run_path(str(path))
     except Exception as error:

@@ -17,6 +17,7 @@ from calib.fitting.model import all_parameters
 from calib.forecast.service import Service
 from calib.grammar import in_hours
 from calib.laws.temperature import Q_OVER_KB, acceleration
+from calib.messages.message import marked
 from calib.recipes.finding import Finding
 from calib.recipes.recipe import Recipe
 from calib.sampling.interval import Interval
@@ -35,7 +36,7 @@ def run(recipe: Recipe) -> Outcome:
     try:
         calibration = calibrate(recipe.dataset, recipe.options)
     except InputError as error:
-        raise InputError(f"{recipe.inputs[0]}: {error}") from error
+        raise InputError(f"{recipe.inputs[0]}: {marked(error)}") from error
     return Outcome(recipe, calibration, findings(recipe, calibration))
 
 
@@ -45,7 +46,7 @@ def findings(recipe: Recipe, calibration: Calibration) -> list[Finding]:
         try:
             finding = _ANSWERS[question.kind](calibration, question.subject)
         except InputError as error:
-            raise InputError(f"{question.where}: {error}") from error
+            raise InputError(f"{question.where}: {marked(error)}") from error
         found.append(
             replace(
                 finding,

@@ -18,6 +18,7 @@ from calib.files import bundled
 from calib.fitting.model import all_parameters
 from calib.fitting.options import DEFAULT_SEED, Options
 from calib.laws.registry import LAWS
+from calib.messages.message import marked
 from calib.recipes.questions import Question, read_question
 from calib.verdict.rule import with_rule
 
@@ -196,5 +197,6 @@ def _blaming(keys: Keys, key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        hint = " In a recipe, such options go under [read], without their dashes." if "--" in str(error) else ""
-        raise InputError(f"{keys.where(key)}: {error}{hint}") from error
+        of_reading = "--" in str(error) or any(setting.name in READING for setting in error.message.settings)
+        hint = " In a recipe, such options go under [read], without their dashes." * of_reading
+        raise InputError(f"{keys.where(key)}: {marked(error)}{hint}") from error

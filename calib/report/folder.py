@@ -1,4 +1,4 @@
-"""Everything that ``calib fit --out`` writes: the stored result, the report and its figures."""
+"""Everything that ``calib fit`` writes: the stored result, the report and its figures."""
 
 from os import PathLike
 from pathlib import Path

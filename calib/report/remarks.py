@@ -7,6 +7,7 @@ from textwrap import wrap
 from calib.design.codes.calibrated import origin_of
 from calib.design.solvers.target import NEARBY, TOLERANCE, Agreement, Target
 from calib.design.solvers.terms import Terms
+from calib.messages.message import in_words, marked
 from calib.report.formatting import Table, duration
 from calib.units import celsius
 
@@ -88,12 +89,12 @@ def of_formula(target: Target, agreement: Agreement) -> list[str]:
 
 
 def warnings(target: Target) -> list[str]:
-    return [f"Warning: {warning}" for warning in target.warnings]
+    return [f"Warning: {marked(warning)}" for warning in target.warnings]
 
 
 def spelt_out(remark: str) -> str:
-    """With calib's own symbols in ASCII."""
-    return remark.translate(_IN_ASCII)
+    """With settings in words, and calib's own symbols in ASCII."""
+    return in_words(remark).translate(_IN_ASCII)
 
 
 def comments(mark: str, remarks: Iterable[str]) -> list[str]:

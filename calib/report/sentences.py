@@ -4,6 +4,7 @@ from calib.calibration.result import Calibration
 from calib.data.dataset import ORIGINS, Dataset
 from calib.forecast.summary import Forecast
 from calib.grammar import counted, in_hours, listed
+from calib.messages.message import marked
 from calib.report.formatting import duration, percent_interval
 
 
@@ -71,5 +72,5 @@ def not_fitted(calibration: Calibration) -> list[str]:
     """A sentence for each thing that other laws would need."""
     needs: dict[str, list[str]] = {}
     for law, need in calibration.not_fitted.items():
-        needs.setdefault(need, []).append(law)
+        needs.setdefault(marked(need), []).append(law)
     return [f"To fit {listed(laws, 12)} would need {need}." for need, laws in needs.items()]

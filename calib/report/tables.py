@@ -8,6 +8,7 @@ from calib.fitting.fit import Estimate, Fit
 from calib.fitting.model import all_parameters
 from calib.forecast.summary import Forecast
 from calib.grammar import in_hours
+from calib.messages.settings import Setting
 from calib.report.formatting import Table, decimals, duration, interval, percent_interval
 from calib.report.sentences import loss_text
 from calib.verdict.standard import standard_word
@@ -116,30 +117,31 @@ def record(calibration: Calibration) -> list[tuple[str, str]]:
     inputs = [("Input", f"{s.name}" + f", SHA-256 {s.sha256}" * bool(s.sha256)) for s in calibration.dataset.sources]
     priors = [("Prior", f"{name} from {low:g} to {high:g}") for name, (low, high) in options.priors.items()]
     versions = ", ".join(f"{name} {version}" for name, version in calibration.versions.items())
-    flags = " ".join(_flags(calibration)) or "none"
+    flags = (
+        shlex.join(word for s in _settings(calibration) for word in (Setting(s.name).flag, s.value) if word) or "none"
+    )
     return [*dict.fromkeys(inputs), ("Options", flags), *priors, ("Seed", str(options.seed)), ("Versions", versions)]
 
 
-def _flags(calibration: Calibration) -> Iterator[str]:
+def _settings(calibration: Calibration) -> Iterator[Setting]:
     options = calibration.options
     for name, given in options.reading.items():
-        for value in given if isinstance(given, list | tuple) else [given]:
-            yield f"--{name.replace('_', '-')} {shlex.quote(str(value))}"
-    yield from (f"--law {getattr(law, 'name', law)}" for law in options.laws)
-    yield from (f"--fix {name}={value:.12g}" for name, value in options.fix.items())
+        yield from (Setting(name, str(value)) for value in (given if isinstance(given, list | tuple) else [given]))
+    yield from (Setting("law", law if isinstance(law, str) else law.name) for law in options.laws)
+    yield from (Setting("fix", f"{name}={value:.12g}") for name, value in options.fix.items())
     if options.since:
-        yield f"--since {options.since:.12g}h"
+        yield Setting("since", f"{options.since:.12g}h")
     if options.until:
-        yield f"--until {options.until:.12g}h"
+        yield Setting("until", f"{options.until:.12g}h")
     if options.limit:
-        yield f"--limit {100 * options.limit:.12g}%"
-    yield from (f"--limit {100 * loss:.12g}%@{100 * at:.12g}%" for loss, at in options.limits)
+        yield Setting("limit", f"{100 * options.limit:.12g}%")
+    yield from (Setting("limit", f"{100 * loss:.12g}%@{100 * at:.12g}%") for loss, at in options.limits)
     if options.standard:
-        yield f"--standard {shlex.quote(standard_word(options.standard))}"
+        yield Setting("standard", standard_word(options.standard))
     if options.specified:
-        yield f"--specified {shlex.quote(options.specified)}"
+        yield Setting("specified", options.specified)
     if not options.mcmc:
-        yield "--no-mcmc"
+        yield Setting("no_mcmc")
 
 
 def _value(found: Estimate, unit: str) -> str:

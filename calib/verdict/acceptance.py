@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from calib.messages.message import messages
 from calib.steel import Array
 
 CONFIDENCE = 0.95
@@ -40,6 +41,9 @@ class SpecimenVerdict:
     reasons: tuple[str, ...] = ()
     heading_for_fail: bool = False
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reasons", messages(self.reasons))
+
     @property
     def in_doubt(self) -> bool:
         """Whether the test itself is at fault, so that more hours would not help and its probability means little."""
@@ -63,6 +67,10 @@ class Acceptance:
     rule: str = ""
     strength: str = "fpu"
     temperature_c: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reasons", messages(self.reasons))
+        object.__setattr__(self, "reservations", messages(self.reservations))
 
     @property
     def judged(self) -> list[SpecimenVerdict]:

@@ -7,6 +7,7 @@ from calib.data.dataset import Dataset
 from calib.fitting.options import Options
 from calib.forecast.service import TEST_HOURS
 from calib.grammar import listed
+from calib.messages.message import marked
 from calib.verdict.acceptance import Acceptance, SpecimenVerdict
 from calib.verdict.rule import percent, rule_of, spelled_out
 from calib.verdict.scope import Scope, limit_temperature, reservations, scopes
@@ -67,7 +68,7 @@ def _reasons(specimens: Sequence[SpecimenVerdict]) -> Iterator[str]:
     names: dict[str, list[str]] = {}
     for specimen in specimens:
         for reason in specimen.reasons:
-            names.setdefault(reason, []).append(specimen.name)
+            names.setdefault(marked(reason), []).append(specimen.name)
     for reason, whose in names.items():
         label = "Specimen" if len(whose) == 1 else "Specimens"
         yield reason if len(specimens) == 1 else f"{label} {listed(whose, 12)}. {reason}"

@@ -10,6 +10,7 @@ from calib.errors import InputError
 from calib.fitting.options import Options
 from calib.forecast.service import TEST_HOURS
 from calib.grammar import listed
+from calib.messages.settings import Setting
 from calib.verdict.standard import Limit, Standard, read_standard, standard_of
 
 USUAL_RATIO = 0.7  # of the strength: the stress that a limit is usually stated for
@@ -20,25 +21,22 @@ def with_rule(
     limit: str | Sequence[str] | None = None,
     standard: str | PathLike[str] | None = None,
     specified: str | None = None,
-    prefix: str = "",
 ) -> Options:
-    """``base``, with limits such as ``2.5%`` or ``4.5%@80%``, or a standard, in place of its own rule.
-
-    ``prefix`` comes before an option's name in a refusal.
-    """
+    """``base``, with limits such as ``2.5%`` or ``4.5%@80%``, or a standard, in place of its own rule."""
     texts = [] if limit is None else list(limit) if isinstance(limit, list | tuple) else [limit]
     if texts and standard is not None:
         raise InputError(
-            f"{prefix}limit: {prefix}standard sets the limits.\nKeep one of the two, or write a RULES.toml of your own."
+            f"{Setting('limit')}: {Setting('standard')} sets the limits.\n"
+            "Keep one of the two, or write a RULES.toml of your own."
         )
     if specified is not None:
-        units.positive(specified, "stress", "force", where=f"{prefix}specified")
+        units.positive(specified, "stress", "force", where=str(Setting("specified")))
         base = replace(base, specified=specified)
     if standard is not None:
-        return replace(base, limit=None, limits=(), standard=read_standard(standard, f"{prefix}standard"))
+        return replace(base, limit=None, limits=(), standard=read_standard(standard))
     if not texts:
         return base
-    found = [_limit(str(text), f"{prefix}limit") for text in texts]
+    found = [_limit(str(text), str(Setting("limit"))) for text in texts]
     if not any(at for _, at in found):
         return replace(base, limit=found[-1][0], limits=(), standard=None)
     return replace(base, limit=None, limits=tuple((loss, at or USUAL_RATIO) for loss, at in found), standard=None)
@@ -57,7 +55,10 @@ def rule_of(options: Options) -> Standard | None:
     if limits:
         return Standard(tuple(limits), strength="specified" if options.specified else "actual")
     if options.specified:
-        raise InputError("--specified serves a verdict, and there is no limit.\nAdd --standard or --limit.")
+        raise InputError(
+            f"{Setting('specified')} serves a verdict, and there is no limit.\n"
+            f"Add {Setting('standard')} or {Setting('limit')}."
+        )
     return None
 
 

@@ -10,6 +10,7 @@ from calib.data.dataset import Specimen
 from calib.errors import InputError
 from calib.fitting.campaign import SAME_STRESS, SAME_TEMPERATURE, mean_temperature, temperatures
 from calib.grammar import listed
+from calib.messages.settings import Setting
 from calib.units import ROOM, celsius
 from calib.verdict.acceptance import SpecimenVerdict
 from calib.verdict.lines import reading_at_1000h
@@ -54,7 +55,7 @@ def scopes(specimens: Sequence[Specimen], rule: Standard, specified: str | None)
 
 
 def _share_of(specimen: Specimen, specified: str) -> float | None:
-    strength, steel = units.positive(specified, "stress", "force", where="--specified"), specimen.steel
+    strength, steel = units.positive(specified, "stress", "force", where=str(Setting("specified"))), specimen.steel
     stress = specimen.initial_stress
     load = specimen.load or (steel.breaking_load or 0) * (specimen.over_fpu or 0) or (stress or 0) * (steel.area or 0)
     if not (load or stress):
@@ -62,12 +63,13 @@ def _share_of(specimen: Specimen, specified: str) -> float | None:
     initial = load if strength.kind == "force" else stress
     if not initial:
         raise InputError(
-            f"--specified: {specified} is a {strength.kind}, and the initial value is not.\n"
-            "Give the strength in the same kind of unit, or add --area."
+            f"{Setting('specified')}: {specified} is a {strength.kind}, and the initial value is not.\n"
+            f"Give the strength in the same kind of unit, or add {Setting('area')}."
         )
     if not 0.1 <= initial / strength.value < 1.25:
         raise InputError(
-            f"--specified: the initial {strength.kind} is {initial / strength.value:.3g} times {specified}.\n"
+            f"{Setting('specified')}: the initial {strength.kind} is {initial / strength.value:.3g} times "
+            f"{specified}.\n"
             "Check its value and unit."
         )
     return initial / strength.value
@@ -106,16 +108,18 @@ def _covered(scope: Scope, rule: Standard) -> Scope:
     if rule.limits[0].at is None:
         return replace(scope, limit=rule.limits[0])
     if ratio is None:
-        flag = "--specified" if rule.strength == "specified" else "--fpu"
-        return replace(scope, why_none=f"the load's share of the strength is not known. Give {flag}, or --initial 70%")
+        strength = Setting("specified" if rule.strength == "specified" else "fpu")
+        cure = f"Give {strength}, or {Setting('initial', '70%')}"
+        return replace(scope, why_none=f"the load's share of the strength is not known. {cure}")
     limit = min(rule.limits, key=lambda limit: abs((limit.at or 0) - ratio))
     if abs((limit.at or 0) - ratio) <= rule.stress_tolerance + _HAIR:
         return replace(scope, limit=limit)
     stresses = listed([f"{limit.at:.2f}" for limit in rule.limits])
     if not rule.name:
-        cure = f". Give one as --limit LOSS@{100 * ratio:.0f}%"
+        limit_there = Setting("limit", f"LOSS@{100 * ratio:.0f}%")
+        cure = f". Give {limit_there} for that stress"
     elif rule.strength == "specified" and scope.strength == "fpu":
-        cure = " of the specified strength. If that is not fpu, give --specified"
+        cure = f" of the specified strength. If that is not fpu, give {Setting('specified')}"
     else:
         cure = f" ± {rule.stress_tolerance:g}"
     return replace(scope, why_none=f"no limit is set for {scope.stress}, only for {stresses}{cure}")
@@ -143,7 +147,7 @@ def reservations(found: Sequence[Scope], rule: Standard) -> Iterator[str]:
     if rule.strength == "specified" and judged[0].strength == "fpu":
         yield (
             f"{rule.name} loads to a share of the specified strength, and fpu is taken to be that. "
-            "If it is the actual strength, give --specified too."
+            f"If it is the actual strength, give {Setting('specified')} too."
         )
     if first.at is not None:
         return
@@ -151,7 +155,7 @@ def reservations(found: Sequence[Scope], rule: Standard) -> Iterator[str]:
     if not ratios:
         yield (
             f"The limit of {percent(first.loss)} is applied without knowing the load's share of the strength, "
-            "usually 70 %. Give --fpu, or --initial 70%."
+            f"usually 70 %. Give {Setting('fpu')}, or {Setting('initial', '70%')}."
         )
     elif abs(np.median(ratios) - USUAL_RATIO) > rule.stress_tolerance + _HAIR:
         yield (

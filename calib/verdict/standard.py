@@ -10,6 +10,7 @@ from typing import Any
 from calib.data.opening.toml_keys import Keys, read_keys
 from calib.errors import InputError, suggestion
 from calib.forecast.service import TEST_HOURS
+from calib.messages.settings import Setting
 from calib.units import ROOM, celsius, express
 
 FORMAT = 1
@@ -17,6 +18,7 @@ SHORTEST_TEST = 100.0  # hours; calib passes nothing on less, whatever a standar
 ROOM_TOLERANCE = 2.0  # kelvin
 STRESS_TOLERANCE = 0.01  # of the strength
 
+_SETTING = str(Setting("standard"))
 _FOLDER = Path(__file__).parent / "standards"
 _KEYS = (
     "name",
@@ -82,11 +84,11 @@ class Standard:
 
 
 def standards() -> dict[str, str]:
-    """The standards that ship with calib: the word for ``--standard``, and the title."""
+    """The standards that ship with calib: the word that chooses each, and the title."""
     return {path.stem: read_keys(path, FORMAT).text("name") for path in sorted(_FOLDER.glob("*.toml"))}
 
 
-def standard_file(source: str | PathLike[str], where: str = "--standard") -> Path:
+def standard_file(source: str | PathLike[str], where: str = _SETTING) -> Path:
     """A user's file, or the bundled standard of that name, however its spaces and dashes are typed."""
     known = {path.stem: path for path in sorted(_FOLDER.glob("*.toml"))}
     for name, path in known.items():
@@ -98,15 +100,15 @@ def standard_file(source: str | PathLike[str], where: str = "--standard") -> Pat
     raise InputError(f'{where}: there is no standard "{source}".\n{cure}')
 
 
-def read_standard(source: str | PathLike[str], where: str = "--standard") -> Mapping[str, Any]:
+def read_standard(source: str | PathLike[str]) -> Mapping[str, Any]:
     """A standard's keys, checked. A result keeps these, and so does not depend on the file."""
-    keys = read_keys(standard_file(source, where), FORMAT)
+    keys = read_keys(standard_file(source), FORMAT)
     standard_of(keys)
     return dict(keys.entries)
 
 
 def standard_word(entries: Mapping[str, Any]) -> str:
-    """What to give ``--standard`` to have these keys again."""
+    """The word that chooses the standard with these keys."""
     same = (word for word in standards() if read_standard(word) == entries)
     return next(same, f"the file of {entries['name']}")
 

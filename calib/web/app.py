@@ -9,6 +9,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from calib.errors import InputError
+from calib.messages.message import marked
 from calib.web.desk import Desk
 from calib.web.guard import Guard
 from calib.web.rendering import show
@@ -31,7 +32,7 @@ def _trouble(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         status, message = error.status_code, _GONE if error.status_code == 404 else error.detail
     elif isinstance(error, InputError | ClientDisconnect):
-        status, message = 400, str(error)
+        status, message = 400, marked(error)
     else:
         status, message = 500, f"calib failed ({error!r}).\nYour files and results are kept. Please report this."
     return show(request, "trouble.html", status, message=message)

@@ -5,6 +5,8 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 
+from calib.messages.settings import Setting
+
 COILS = "coils"  # the folder that a batch's command expects the files in
 
 
@@ -12,7 +14,7 @@ def line(command: str, paths: Sequence[str], flags: Mapping[str, str | list[str]
     words = [f"./{path}" if path.startswith("-") else path for path in paths]
     for name, given in flags.items():
         for value in [given] if isinstance(given, str) else given:
-            words += [f"--{name.replace('_', '-')}", value]
+            words += [Setting(name).flag, value]
     return " ".join(["calib", command, *map(_quoted, words)])
 
 

@@ -12,6 +12,7 @@ from calib.data.readers.read import read
 from calib.data.store import catalogue
 from calib.errors import InputError, Question
 from calib.grammar import listed
+from calib.messages.message import marked
 from calib.web.settings import Settings
 
 EXAMPLE = "strand-certificate"
@@ -97,7 +98,7 @@ class Drop:
         try:
             return Understood(name, read(self.source(name), **reading))
         except InputError as error:
-            refusal = str(error).replace(f"{self.folder}{os.sep}", "")
+            refusal = marked(error).replace(f"{self.folder}{os.sep}", "")
             return Understood(
                 name, None, refusal, error.question, error.log if isinstance(error, StagesError) else None
             )

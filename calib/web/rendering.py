@@ -11,6 +11,8 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse
 
 from calib.grammar import counted
+from calib.messages.message import marked
+from calib.messages.settings import Setting
 from calib.report import beside_codes, formatting, sentences, tables, verdicts
 from calib.report.pages.html import templates_of
 from calib.version import __version__
@@ -67,9 +69,10 @@ def _plain(context: Context, message: str) -> Markup:
 @cache
 def _environment() -> Environment:
     environment = templates_of("calib.web")
-    environment.filters["plain"] = _plain
+    environment.filters.update(plain=_plain, marked=marked)
     environment.globals.update(
         beside_codes=beside_codes,
+        Setting=Setting,
         counted=counted,
         formatting=formatting,
         sentences=sentences,

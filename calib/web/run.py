@@ -19,6 +19,7 @@ from calib.data.dataset import Dataset, combine
 from calib.errors import InputError
 from calib.files import write_files
 from calib.fitting.options import Options
+from calib.messages.message import marked
 from calib.report.folder import result_files
 from calib.web import commands
 from calib.web.drop import Drop
@@ -77,7 +78,7 @@ class Run:
         except CancelledError:
             self.refusal = "This run was stopped before it ended."
         except InputError as error:
-            self.refusal = str(error)
+            self.refusal = marked(error)
         except Exception as error:
             traceback.print_exc()
             self.refusal = f"calib failed ({error!r}).\nYour files are kept. Please report this."

@@ -10,6 +10,7 @@ from calib import units
 from calib.data.dataset import ORIGINS
 from calib.errors import InputError
 from calib.fitting.options import Options
+from calib.messages.settings import Setting
 from calib.verdict.rule import with_rule
 from calib.verdict.standard import standards
 
@@ -119,12 +120,14 @@ class Settings:
     def options(self) -> Options:
         flags: dict[str, Any] = self.flags
         if "standard" in flags and flags["standard"] not in known_standards():  # any other word would name a file
-            raise InputError("--standard: this is none of the standards that calib knows.\nChoose one from the list.")
+            raise InputError(
+                f"{Setting('standard')}: this is none of the standards that calib knows.\nChoose one from the list."
+            )
         if self.texts.get("standard") == OWN_LIMIT and not flags.get("limit"):
-            raise InputError("--limit: none is given.\nGive the greatest loss at 1000 h, such as 2.5 %.")
+            raise InputError(f"{Setting('limit')}: none is given.\nGive the greatest loss at 1000 h, such as 2.5 %.")
         since, until = (
-            units.positive(flags[name], "time", where=f"--{name}").value if name in flags else None
+            units.positive(flags[name], "time", where=str(Setting(name))).value if name in flags else None
             for name in ("since", "until")
         )
         base = Options(since=since, until=until, reading=self.reading)
-        return with_rule(base, flags.get("limit"), flags.get("standard"), flags.get("specified"), prefix="--")
+        return with_rule(base, flags.get("limit"), flags.get("standard"), flags.get("specified"))

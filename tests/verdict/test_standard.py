@@ -48,9 +48,9 @@ def test_the_load_is_a_share_of_the_strength_that_the_standard_names(coil, verdi
     specimen = coil(1.5, 1000, ratio=0.7 * 260 / 279)
     assert verdict(specimen, standard="astm-a416", specified="260kN").verdict == "pass"
     assert verdict(specimen, standard="bs-5896", specified="260kN").verdict == "undecided"
-    assert "--specified" in verdict(specimen, standard="astm-a416").reasons[0]
-    assert "--specified" in verdict(coil(1.5, 1000), standard="astm-a416").reservations[0]
-    with pytest.raises(InputError, match="--area"):
+    assert "give `specified`" in verdict(specimen, standard="astm-a416").reasons[0]
+    assert "give `specified`" in verdict(coil(1.5, 1000), standard="astm-a416").reservations[0]
+    with pytest.raises(InputError, match="`area`"):
         verdict(specimen, standard="astm-a416", specified="1860MPa")
 
 

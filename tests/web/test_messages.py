@@ -1,22 +1,28 @@
 import pytest
 
-from calib.web.messages import in_page_words
+from calib.errors import InputError
+from calib.messages.settings import Setting
+from calib.web.messages import field_at_fault, in_page_words, without_subject
 
 
 @pytest.mark.parametrize(
     ("message", "shown"),
     [
-        ("a--fpu.csv: give --date-order.", 'a--fpu.csv: give <a href="/f#date_order">Order of dates</a>.'),
-        ("Or --initial 70%.", 'Or <a href="/f#initial">Initial load</a>: <kbd>70%</kbd>.'),
-        ("calib fit --until 2.5h does", '<a href="/f#until">Use readings up to</a>: <kbd>2.5h</kbd> does'),
-        ("--life: this is too long.", "Life: this is too long."),
-        ("The coil is not stated. Give --lab LAB.toml, or fit another file.", "The coil is not stated."),
-        ("Name it with --law.", "Name it with --law on the command line."),
+        (f"a--fpu.csv: give {Setting('date_order')}.", 'a--fpu.csv: give <a href="/f#date_order">Order of dates</a>.'),
+        (f"Or {Setting('initial', '70%')}.", 'Or <a href="/f#initial">Initial load</a>: <kbd>70%</kbd>.'),
+        (f"{Setting('life')}: this is too long.", "Life: this is too long."),
+        (f"Run it with {Setting('jobs')}.", "Run it with --jobs on the command line."),
         (
-            '<b>: give --column "<i>=time h"',
+            f"<b>: give {Setting('column', '<i>=time h')}",
             '&lt;b&gt;: give <a href="/f#column">Columns</a>: <kbd>&lt;i&gt;=time h</kbd>',
         ),
     ],
 )
-def test_a_flag_becomes_a_link_to_its_field_and_all_else_stays_text(message, shown):
-    assert in_page_words(message, "/f") == shown
+def test_a_setting_becomes_a_link_to_its_field_and_all_else_stays_text(message, shown):
+    assert in_page_words(message, "/f") == shown == in_page_words(InputError(message).message, "/f")
+
+
+def test_a_refusal_stands_beside_the_field_that_it_begins_with():
+    refusal = InputError(f"{Setting('fpu')}: it has no unit.\nAdd one.").message
+    assert (field_at_fault(refusal), without_subject(refusal)) == ("fpu", "It has no unit.\nAdd one.")
+    assert field_at_fault(f"a.csv: give {Setting('fpu')}.") is None

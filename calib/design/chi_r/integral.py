@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from calib.errors import InputError
 from calib.laws.formulas import MC78_THRESHOLD
+from calib.messages.settings import Setting
 from calib.steel import Array
 
 LAMBDAS = (0.55, 0.60, 0.65, 0.70, 0.75, 0.80)  # the grid of Table A1
@@ -49,7 +50,7 @@ class Table:
 def table(lambdas: Sequence[float] = LAMBDAS, omegas: Sequence[float] = OMEGAS) -> Table:
     """Table A1, on the paper's grid or any other."""
     grid = Table(np.array(lambdas, dtype=float), np.array(omegas, dtype=float))
-    check(grid.lambdas, grid.omegas, ("--lambda", "--omega"))
+    check(grid.lambdas, grid.omegas, (str(Setting("lambda")), str(Setting("omega"))))
     return grid
 
 

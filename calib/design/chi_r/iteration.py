@@ -10,6 +10,7 @@ from calib.design.chi_r.integral import integral
 from calib.design.codes.relaxation import Relaxation, read_relaxation
 from calib.design.materials import strength
 from calib.laws.formulas import MC78_THRESHOLD
+from calib.messages.settings import Setting
 from calib.steel import Array
 
 TABLE, STEEL = "table", "steel"
@@ -54,7 +55,7 @@ def read_reduced(
         cure = 'Leave χr out, or use rule = "aashto-intrinsic".'
         raise top.error("chi_r", "the rule already allows for creep and shrinkage", cure)
     if choice == STEEL and not relaxation.steel:
-        raise top.error("chi_r", "a steel's own χr needs its calibration", "Add --steel DIR.")
+        raise top.error("chi_r", "a steel's own χr needs its calibration", f"Add {Setting('steel')}.")
     return replace(reduced, choice=1.0) if relaxation.reduced else reduced
 
 

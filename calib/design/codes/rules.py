@@ -18,7 +18,7 @@ CEB_EXPONENT = {1: 0.12, 2: 0.19}  # of time, in both MC90 and AERB
 def aerb(case: Case) -> float:
     """AERB/SS/CSE-1: k1 k2 ρ1000 (t/1000)^α, with k2 = T/20 in °C."""
     if case.aerb_k1 is None:
-        raise OutOfRange("needs its stress factor k1 (aerb_k1 or --aerb-k1)")
+        raise OutOfRange("needs its stress factor k1 (aerb_k1)")
     require(celsius(case.temperature) > 0, "covers temperatures above 0 °C")
     at_1000_hours = case.aerb_k1 * celsius(case.temperature) / 20 * case.rho1000
     return float(CEB_POWER.evaluate(case.test, {"rho1": at_1000_hours, "k": case.by_class(CEB_EXPONENT)}))
@@ -99,7 +99,7 @@ def magura_log(case: Case) -> float:
 def magura_transfer(case: Case) -> float:
     """Liu 1967, Eq. 33a: what a pretensioned wire loses after transfer."""
     if case.transfer is None:
-        raise OutOfRange("needs the time from stressing to transfer (transfer or --transfer)")
+        raise OutOfRange("needs the time from stressing to transfer (transfer)")
     require(case.hours >= case.transfer, "starts at transfer")
     return magura_log(case) - magura_log(replace(case, hours=case.transfer))
 

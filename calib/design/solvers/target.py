@@ -13,6 +13,7 @@ from calib.data.opening.toml_keys import Keys
 from calib.design.materials import check_stress, strength
 from calib.errors import InputError
 from calib.forecast.service import SERVICE_LIFE, TEST_HOURS, Service, piece_of
+from calib.messages.settings import Setting
 from calib.steel import Array
 from calib.units import YEAR
 
@@ -120,7 +121,7 @@ class Target:
 
     def known_stress(self) -> float:
         if self.stress is None:
-            cure = "Give --fpu" if self.specimen.over_fpu else _for_a_stress(self.specimen)
+            cure = f"Give {Setting('fpu')}" if self.specimen.over_fpu else _for_a_stress(self.specimen)
             raise NoTerms(f"the stress in MPa is unknown. {cure}")
         return self.stress
 
@@ -175,4 +176,8 @@ def read_target(calibration: Calibration, keys: Keys) -> Target:
 
 
 def _for_a_stress(tested: Specimen) -> str:
-    return "Fit again with --area" if tested.load else "Fit again with the test's stress, as in --initial 1300MPa"
+    return (
+        f"Fit again with {Setting('area')}"
+        if tested.load
+        else f"Fit again with {Setting('initial')} as a stress, such as 1300MPa"
+    )

@@ -16,6 +16,7 @@ from calib.forecast.service import TEST_HOURS
 from calib.laws.builtin import GAMMA, MAGURA_LOG
 from calib.laws.formulas import mc78_growth
 from calib.laws.law import Conditions
+from calib.messages.settings import Setting
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def midas_magura(target: Target) -> Entry:
     target.to_fit()
     over_fpy = target.specimen.over_fpy
     if not over_fpy:
-        raise NoTerms("the stress over fpy is unknown. Fit again with --fpy")
+        raise NoTerms(f"the stress over fpy is unknown. Fit again with {Setting('fpy')}")
 
     def entry(divisor: int) -> Entry:
         values = {"divisor": divisor, "gamma": GAMMA.typical}
@@ -91,5 +92,5 @@ def _nearest(entries: list[Entry]) -> Entry:
 
 def _ratio(target: Target) -> float:
     if not target.specimen.over_fpu:
-        raise NoTerms("the stress over fpu is unknown. Fit again with --fpu")
+        raise NoTerms(f"the stress over fpu is unknown. Fit again with {Setting('fpu')}")
     return target.specimen.over_fpu

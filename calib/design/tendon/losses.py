@@ -10,6 +10,7 @@ from calib.design.tendon import friction, shortening
 from calib.design.tendon.file import Concrete, Tendon, read_tendon
 from calib.design.worksheet import Amount, Line, Worksheet, units_like
 from calib.errors import InputError
+from calib.messages.settings import Setting
 from calib.steel import Array
 
 # Each loss, in the order in which it comes, with its name and its equation in Liu 1967.
@@ -56,7 +57,9 @@ def solve(top: Keys, steel_folder: str | None = None) -> tuple[Worksheet, Profil
         lines += steps if "chi_r" in top else []
         basis = reduced.relaxation.basis
     elif "chi_r" in top:
-        raise top.error("chi_r", "this has no effect without [relaxation]", "Add that or --steel, or remove this.")
+        raise top.error(
+            "chi_r", "this has no effect without [relaxation]", f"Add that or {Setting('steel')}, or remove this."
+        )
     final = _left(top, tendon, losses)[..., middle]
 
     for key, loss in losses.items():

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from calib.calibration.result import Calibration
 from calib.data.dataset import Specimen
 from calib.forecast.service import TEST_HOURS
+from calib.messages.message import in_words
 from calib.report import verdicts
 from calib.report.certificate import content
 from calib.report.certificate.details import FIELDS
@@ -106,7 +107,7 @@ def _verdict(sheet: Sheet, matter: Matter, room: Room) -> None:
     found, top, inner = matter.acceptance, sheet.y, sheet.width - 6
     sheet.y += 2
     sheet.write(verdicts.sentence(found), 3, inner, scale=1.2, bold=True, colour=COLOURS[found.verdict])
-    for line in _at_most(found.reasons, room.remarks, "reasons"):
+    for line in _at_most([*map(in_words, found.reasons)], room.remarks, "reasons"):
         sheet.write(line, 3, inner)
     for line in _at_most(matter.remarks, room.remarks, "remarks"):
         sheet.write(line, 3, inner)

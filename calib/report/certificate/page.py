@@ -5,6 +5,8 @@ from typing import NamedTuple
 from calib.calibration.result import Calibration
 from calib.errors import InputError
 from calib.grammar import listed
+from calib.messages.message import in_words, is_note, messages
+from calib.messages.settings import Setting
 from calib.report.certificate import fonts
 from calib.report.certificate.details import FIELDS, Details, names
 from calib.report.certificate.layout import ALWAYS, ROOMS, Matter, lay_out
@@ -32,7 +34,7 @@ def certificate(calibration: Calibration, details: Details | None = None) -> Cer
     if acceptance is None:
         raise InputError(
             f"{dataset.name}: it was fitted without a limit, so there is no verdict to certify.\n"
-            "Fit it again with --standard or --limit."
+            f"Fit it again with {Setting('standard')} or {Setting('limit')}."
         )
     texts, warnings = names(dataset, details)
     remarks = _remarks(calibration, acceptance)
@@ -50,7 +52,8 @@ def certificate(calibration: Calibration, details: Details | None = None) -> Cer
         )
     if unnamed := [key for key in ("lab", *ALWAYS) if key not in texts]:
         warnings.append(
-            f"The {listed(unnamed)} {'are' if unnamed[1:] else 'is'} not stated. Give --lab LAB.toml, or fit a file "
+            f"The {listed(unnamed)} {'are' if unnamed[1:] else 'is'} not stated. "
+            f"Give {Setting('lab', 'LAB.toml')}, or fit a file "
             f'with a line such as "{FIELDS[unnamed[-1]]}: ..." above its readings.'
         )
 
@@ -59,17 +62,17 @@ def certificate(calibration: Calibration, details: Details | None = None) -> Cer
         if lay_out(sheet, matter, room):
             sheet.pdf.set_title(fonts.plain(f"Relaxation test certificate: {texts.get('coil', dataset.name)}"))
             sheet.pdf.set_creator(CREATOR)
-            return Certificate(bytes(sheet.pdf.output()), tuple(warnings), acceptance, not missing)
+            return Certificate(bytes(sheet.pdf.output()), messages(warnings), acceptance, not missing)
     raise InputError(f"{dataset.name}: its names and remarks do not fit on one page.\nShorten the names.")
 
 
 def _remarks(calibration: Calibration, acceptance: Acceptance) -> list[str]:
-    """The verdict's own reservations, and then all else that the fit warned of."""
+    """The verdict's own reservations, and then all other warnings that bear on the result."""
     of_first_release = calibration.acceptance is not None and not calibration.acceptance.specimens
     reservations = [_AGAIN] * of_first_release + list(acceptance.reservations)
     said = " ".join([*acceptance.reasons, *reservations])
     return [
-        *(f"Reservation: {reservation}" for reservation in reservations),
-        *(f"Warning: {warning}" for warning in calibration.warnings if warning not in said),
+        *(f"Reservation: {in_words(reservation)}" for reservation in reservations),
+        *(f"Warning: {in_words(text)}" for text in calibration.warnings if text not in said and not is_note(text)),
         *(f"Assumed: {assumption}" for assumption in calibration.dataset.assumptions),
     ]

@@ -7,6 +7,7 @@ from calib.data.dataset import Dataset, Specimen
 from calib.data.log import Log
 from calib.errors import InputError
 from calib.files import write_file
+from calib.messages.settings import Setting
 from calib.units import celsius
 
 
@@ -60,7 +61,9 @@ def write_figure(subject: Dataset | Log, out: Path, source: Path) -> Path:
 
     path = out / "stages.svg" if out.is_dir() or not out.suffix else out
     if (form := path.suffix.lower()[1:]) not in ("png", "svg"):
-        raise InputError(f"--out: calib draws no {path.suffix} file.\nEnd the name in .png or .svg, or name a folder.")
+        raise InputError(
+            f"{Setting('out')}: calib draws no {path.suffix} file.\nEnd the name in .png or .svg, or name a folder."
+        )
     with style():
         drawn = render(stages_figure(subject) if isinstance(subject, Dataset) else log_figure(subject), form)
     write_file(path, drawn, [source])

@@ -12,6 +12,7 @@ from calib.calibration.result import Calibration
 from calib.design.codes.calibrated import origin_of
 from calib.design.worksheet import Amount
 from calib.laws.temperature import Q_OVER_KB
+from calib.messages.message import in_words
 from calib.report import formatting
 from calib.report.formatting import amount_text
 from calib.units import celsius
@@ -72,7 +73,7 @@ def _about(calibration: Calibration) -> list[list[Any]]:
         ["value, low, high", "posterior median and 95 % interval"],
         ["status", "fitted; fixed (by the user or at a cited value); prior (the data hardly narrowed it)"],
         *([fit.law.name, fit.law.formula] for fit in calibration.fits),
-        *(["warning", warning] for warning in calibration.warnings),
+        *(["warning", in_words(warning)] for warning in calibration.warnings),
     ]
 
 

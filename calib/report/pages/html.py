@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from calib.messages.message import in_words
 from calib.units import celsius
 
 
@@ -16,9 +17,14 @@ def fill(template: str, **values: Any) -> str:
 
 
 def templates_of(package: str) -> Environment:
-    """A package's templates, which escape all that they are given."""
+    """A package's templates, which escape all that they are given, and put any setting in plain words."""
     return Environment(
-        loader=PackageLoader(package), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader(package),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_for_a_reader,
     )
 
 
@@ -31,6 +37,12 @@ def _environment() -> Environment:
     return environment
 
 
+def _for_a_reader(value: object) -> object:
+    return in_words(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
 def _unbroken(text: str) -> Markup:
     """Keep each number on one line with its unit."""
-    return Markup(re.sub(r"[\d.]+ (%|h\b|°C)", r'<span class="unbroken">\g<0></span>', str(escape(text))))
+    return Markup(
+        re.sub(r"[\d.]+ (%|h\b|°C)", r'<span class="unbroken">\g<0></span>', str(escape(_for_a_reader(text))))
+    )

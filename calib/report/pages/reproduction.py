@@ -12,6 +12,9 @@ from calib.design.chi_r.integral import table
 from calib.design.printed import TABLE_A1
 from calib.errors import InputError
 from calib.fitting.fit import Estimate, Fit
+from calib.messages.message import in_words
+from calib.messages.settings import Setting
+from calib.messages.storage import for_json
 from calib.recipes.answers import Outcome
 from calib.recipes.finding import Finding
 from calib.report.exports.chi_r import fit_files, table_files
@@ -34,7 +37,7 @@ def check_replaceable(folder: Path) -> None:
     """Refuse a folder whose README.md is someone's own, as that of a project is."""
     page = folder / "README.md"
     if page.is_file() and not page.read_bytes().startswith(_TITLE.encode()):
-        raise InputError(f"{page}: calib did not write this, and would overwrite it.\nChoose another --out.")
+        raise InputError(f"{page}: calib did not write this, and would overwrite it.\nChoose another {Setting('out')}.")
 
 
 def reproduction_files(outcomes: Sequence[Outcome], findings: Sequence[Finding]) -> dict[str, str | bytes]:
@@ -42,7 +45,7 @@ def reproduction_files(outcomes: Sequence[Outcome], findings: Sequence[Finding])
     files: dict[str, str | bytes] = {
         "README.md": first_page(findings),
         "fits.md": "\n\n".join(["# The fits", *map(_fit_section, outcomes)]) + "\n",
-        "results.json": json.dumps(reproduction_json(outcomes, findings), indent=1, allow_nan=False) + "\n",
+        "results.json": json.dumps(for_json(reproduction_json(outcomes, findings)), indent=1, allow_nan=False) + "\n",
     }
     if len(set(map(_figure_name, outcomes))) < len(outcomes):
         raise InputError("Two recipes have the same name.\nGive each once, or rename one of them.")
@@ -115,7 +118,7 @@ def _fit_section(outcome: Outcome) -> str:
         _plain(f"{recipe.title}. Data: {dataset.name}, {dataset.origin}. {dataset.citation}"),
         f"![{_plain(recipe.title)}]({_figure_name(outcome)})",
         _table(("Law", "Parameter", "Status", "Value (95 % interval)"), rows),
-        "\n".join(f"- {_plain(warning)}" for warning in calibration.warnings),
+        "\n".join(f"- {_plain(in_words(warning))}" for warning in calibration.warnings),
     ]
     return "\n\n".join(filter(None, parts))
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from calib.calibration.result import CalibratedLaw, Calibration
 from calib.design.codes.beside import beside
 from calib.forecast.summary import Forecast
+from calib.messages.message import as_flags, marked
 from calib.report import beside_codes, sentences, tables, verdicts
 from calib.report.formatting import Table, percent_interval, table
 
@@ -102,7 +103,7 @@ def _verdict(calibration: Calibration) -> list[str]:
 
 
 def _warnings(warnings: Iterable[str]) -> list[str]:
-    return [_wrapped(f"Warning: {warning}") for warning in warnings]
+    return [_wrapped(f"Warning: {marked(warning)}") for warning in warnings]
 
 
 def _indented(cells: Table) -> str:
@@ -111,7 +112,7 @@ def _indented(cells: Table) -> str:
 
 def _wrapped(text: str, indent: str = "") -> str:
     """A number stays on one line with its unit."""
-    tied = re.sub(r"(?<=\d) (?=%|h\b|°C)", "\N{NO-BREAK SPACE}", text)
+    tied = re.sub(r"(?<=\d) (?=%|h\b|°C)", "\N{NO-BREAK SPACE}", as_flags(text))
     lines = textwrap.fill(tied, 100, initial_indent=indent, subsequent_indent=indent + "  ", break_on_hyphens=False)
     return lines.replace("\N{NO-BREAK SPACE}", " ")
 

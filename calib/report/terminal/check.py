@@ -2,6 +2,8 @@
 
 from calib.data.dataset import ORIGINS, Dataset
 from calib.grammar import counted
+from calib.messages.message import as_flags
+from calib.messages.storage import for_json
 from calib.report.formatting import table
 from calib.report.specimens import specimen_table
 
@@ -11,8 +13,10 @@ def check_text(dataset: Dataset) -> str:
     parts = [f"{dataset.name}: {counts}; {dataset.origin} ({ORIGINS[dataset.origin]})"]
     if dataset.citation:
         parts[0] += f"\nSource: {dataset.citation}"
-    parts += [table(["File", source.name], source.understood) for source in dataset.sources if source.understood]
+    parts += [
+        table(["File", source.name], for_json(source.understood)) for source in dataset.sources if source.understood
+    ]
     parts.append(table(*specimen_table(dataset)))
     parts.append("\n".join(f"Assumed: {text}" for text in dataset.assumptions))
-    parts.append("\n".join(f"Warning: {text}" for text in dataset.warnings))
+    parts.append("\n".join(f"Warning: {as_flags(text)}" for text in dataset.warnings))
     return "\n\n".join(filter(None, parts))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from textwrap import fill
 
 from calib.data.dataset import COMPUTED, ORIGINS, Dataset, Specimen
+from calib.messages.message import as_flags
 from calib.report.formatting import table
 from calib.units import celsius
 
@@ -35,7 +36,7 @@ def _meaning(origin: str) -> str:
 
 
 def _listed(title: str, items: Sequence[str]) -> str:
-    lines = [fill(item, _WIDTH, initial_indent="- ", subsequent_indent="  ") for item in items]
+    lines = [fill(as_flags(item), _WIDTH, initial_indent="- ", subsequent_indent="  ") for item in items]
     return "\n".join([title, *lines]) if lines else ""
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from calib.design.worksheet import Basis, Line, Worksheet
+from calib.messages.message import as_flags
 from calib.report import formatting
 from calib.report.captions import all_warnings, caption
 from calib.report.formatting import amount_text
@@ -13,7 +14,7 @@ def closing_text(basis: Basis | None, warnings: Iterable[str]) -> str:
     lines = [caption(basis)] if basis else []
     if basis and basis.origin:
         lines.append("Ranges in brackets are 95 % intervals, from the calibration alone.")
-    lines += [f"Warning: {warning}" for warning in all_warnings(basis, warnings)]
+    lines += [f"Warning: {as_flags(warning)}" for warning in all_warnings(basis, warnings)]
     return "\n\n" + "\n".join(lines) if lines else ""
 
 

@@ -4,6 +4,7 @@ from textwrap import fill
 
 from calib.design.solvers.target import TOLERANCE
 from calib.design.solvers.terms import Terms
+from calib.messages.message import as_flags
 from calib.report import formatting, remarks
 
 
@@ -21,6 +22,7 @@ def export_text(terms: Terms) -> str:
         *remarks.warnings(target),
     ]
     above, below = (
-        "\n".join(fill(line, 110, subsequent_indent="  ") for line in part) for part in (remarks.source(target), notes)
+        "\n".join(fill(as_flags(line), 110, subsequent_indent="  ") for line in part)
+        for part in (remarks.source(target), notes)
     )
     return f"{above}\n\n{formatting.table(*remarks.comparison(terms))}\n\n{below}"

@@ -8,6 +8,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from calib.messages.message import in_words
 from calib.report.certificate import page
 from calib.report.certificate.details import FIELDS, PAPERS, Details, stated
 from calib.web.attachments import archive, attachment
@@ -41,7 +42,7 @@ def _certify(request: Request, names: dict[str, str], seen: set[str]) -> Respons
         return _certify_coils(run, details)
     assert isinstance(run, Fitting)
     made = page.certificate(run.calibration, details)
-    if seen.issuperset(made.warnings):
+    if seen.issuperset(map(in_words, made.warnings)):
         return attachment(f"{run.stem}-certificate.pdf", made.pdf)
     return show(request, "certificate.html", run=run, doubts=made.warnings, **certificate_form(run, names))
 

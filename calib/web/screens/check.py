@@ -7,6 +7,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from calib.errors import InputError
+from calib.messages.message import marked
 from calib.report.figures.drawing import render, style
 from calib.report.figures.stages import has_log, log_figure, stages_figure
 from calib.report.specimens import specimen_table, stated_facts
@@ -14,7 +15,7 @@ from calib.web import settings
 from calib.web.attachments import picture
 from calib.web.chart import Chart
 from calib.web.drop import Drop
-from calib.web.messages import field_at_fault, without_flag
+from calib.web.messages import field_at_fault, without_subject
 from calib.web.rendering import desk_of, drop_of, go_to, show
 
 
@@ -22,7 +23,7 @@ def check(request: Request, refusal: str = "") -> Response:
     drop = drop_of(request)
     files = sorted(drop.understood(), key=lambda file: file.dataset is not None)
     refusals = [refusal, *(file.refusal for file in files)]
-    faults = {name: without_flag(text) for text in refusals if (name := field_at_fault(text))}
+    faults = {name: without_subject(text) for text in refusals if (name := field_at_fault(text))}
     return show(
         request,
         "check.html",
@@ -67,7 +68,7 @@ def _fit(request: Request, drop: Drop) -> Response:
     try:
         return go_to(desk_of(request).start(drop).address)
     except InputError as error:
-        return check(request, str(error))
+        return check(request, marked(error))
 
 
 def stages(request: Request) -> Response:

@@ -14,7 +14,7 @@ from calib.units import YEAR
 from calib.web import commands
 from calib.web.attachments import picture
 from calib.web.forecast import Conditions, forecast_view
-from calib.web.messages import without_flag
+from calib.web.messages import without_subject
 from calib.web.rendering import desk_of, fitting_of, go_to, run_of, show
 from calib.web.run import Batching, Coil, Fitting
 from calib.web.screens.certificate import certificate_form
@@ -64,7 +64,7 @@ def _forecast(request: Request, run: Fitting) -> dict[str, Any]:
         conditions = Conditions.of(request.query_params)
         found = forecast_view(run.calibration, conditions)
     except InputError as error:
-        return values | {"view": None, "refusal": without_flag(str(error))}
+        return values | {"view": None, "refusal": without_subject(str(error))}
     times = [f"{hours:.12g}h" if hours < YEAR else f"{hours / YEAR:.12g}y" for hours in conditions.times]
     predict = commands.line("predict", [run.out], {**conditions.service, "time": times})
     return values | {"view": found, "conditions": conditions, "predict": predict if conditions.numbers else ""}

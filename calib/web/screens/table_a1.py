@@ -11,6 +11,7 @@ from starlette.routing import Route
 from calib.design.chi_r import integral
 from calib.design.chi_r.calibrated import DIFFERENCES, SteelTable, steel_table
 from calib.errors import InputError
+from calib.messages.message import marked
 from calib.report import captions
 from calib.report.exports.chi_r import table_csv
 from calib.report.exports.chi_r_steel import steel_csv
@@ -33,8 +34,7 @@ def table(request: Request) -> Response:
     try:
         grid, own = _tables(request)
     except InputError as error:
-        refusal = str(error).replace("--lambda", "λ").replace("--omega", "Ω")
-        return show(request, "table_a1.html", 400, refusal=refusal, **values)
+        return show(request, "table_a1.html", 400, refusal=marked(error), **values)
     flags: dict[str, str | list[str]] = {name: _typed(request, name) for name in _AXES}
     if steel:
         flags["steel"] = steel.out
