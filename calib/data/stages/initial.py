@@ -64,7 +64,7 @@ def _at_top(course: Course, ramp: Stage, test: Stage, load: float) -> Initial:
     unseen = min(most, beyond) - load if own_time else 0.0
     if short and unseen > matters and loads[0] - loads[1] > trace.tolerance / 2:
         return missed._replace(load=float(beyond if by_travel else min(missed.load, here)))
-    low, high = min(max(load - rough, trace.loads[top + 1]), load), load + max(rough, unseen)
+    low, high = min(max(load - rough, trace.loads[top + NEAR]), load), load + max(rough, unseen)
     return Initial(load, bounds=(float(low), float(high)) if high - low > trace.tolerance / 2 else None)
 
 
