@@ -65,7 +65,7 @@ def find_coils(folder: Path, out: Path, reading: Mapping[str, Any]) -> tuple[lis
         raise InputError(f"{folder}: it holds no table of readings.\nTheir names end in {', '.join(SUFFIXES)}.")
 
     plain = [
-        Coil(path, name, _safe(name.rpartition(".")[0]) + f"-{_safe(sheet)}" * bool(sheet), sheet)
+        Coil(path, name, safe_name(name.rpartition(".")[0]) + f"-{safe_name(sheet)}" * bool(sheet), sheet)
         for path, name in tables.items()
         for sheet in coil_sheets(path, reading) or [""]
     ]
@@ -94,7 +94,7 @@ def _text(name: str) -> str:
     return name.encode(errors="replace").decode()
 
 
-def _safe(name: str) -> str:
+def safe_name(name: str) -> str:
     name = re.sub(r"[^\w.-]", "_", name)[:60].strip(".") or "_"
     return f"_{name}" if _DEVICES.match(name) else name
 

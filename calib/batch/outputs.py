@@ -3,6 +3,7 @@
 import io
 import json
 from dataclasses import asdict, fields
+from pathlib import Path
 from typing import Any, get_args
 
 import pyarrow as pa
@@ -44,6 +45,15 @@ def summary_files(batch: Batch) -> dict[str, str | bytes]:
             withdrawn=withdrawn_text(batch),
         ),
     }
+
+
+def stored_errors(out: Path) -> list[Row]:
+    """The coils that could not be used. Only the summary keeps them."""
+    try:
+        rows = pq.ParquetFile(out / "summary.parquet").read(["file", "error"]).to_pylist()
+    except (OSError, pa.ArrowException):
+        return []
+    return [Row(**row) for row in rows if row["error"]]
 
 
 def summary_document(batch: Batch) -> dict[str, Any]:

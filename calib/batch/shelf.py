@@ -58,6 +58,14 @@ class Shelf:
             return None
         return self._judged_again(row, job) if receipt["format"] == 1 else row
 
+    def row(self) -> Row | None:
+        """As it was stored. That of release 0.1 is not given, as its verdict may no longer stand."""
+        receipt = self._receipt()
+        try:
+            return Row(**receipt["row"]) if receipt["format"] > 1 else None
+        except (KeyError, TypeError):
+            return None
+
     def keep(self, row: Row, files: Mapping[str, bytes], fingerprint: str) -> Row:
         row = replace(row, report=f"coils/{self.name}/report.html")
         sizes = {name: len(content) for name, content in files.items()}

@@ -30,6 +30,7 @@ def table(
         Path | None, typer.Option(metavar="DIR", help="Compute the table for this calibration's steel.")
     ] = None,
     time: Annotated[str | None, typer.Option(help="The period, with --steel; by default 500000h.")] = None,
+    temperature: Annotated[str | None, typer.Option(help="Of the structure, with --steel; by default 20C.")] = None,
     out: Out = None,
     as_csv: AsCsv = False,
     as_json: AsJson = False,
@@ -44,19 +45,22 @@ def table(
     if steel is None:
         if time:
             raise InputError("--time: Eq. A1 is the same for any period.\nAdd --steel DIR, or leave --time out.")
+        if temperature:
+            raise InputError("--temperature: Eq. A1 has no temperature term.\nAdd --steel DIR, or leave it out.")
         shown = table_json(grid) if as_json else table_csv(grid).rstrip() if as_csv else table_text(grid)
         deliver(shown, out, lambda: table_files(grid))
         return
 
+    from calib import units
     from calib.calibration.stored import load
     from calib.design.chi_r.calibrated import steel_table
     from calib.report.exports.chi_r_steel import steel_csv, steel_files, steel_json
     from calib.report.terminal.chi_r_steel import steel_text
-    from calib.units import positive
 
-    hours = positive(time or "500000h", "time", where="--time").value
+    kelvin = units.temperature(temperature or "20C", "--temperature")
+    hours = units.positive(time or "500000h", "time", where="--time").value
     with progress() as report:
-        own = steel_table(load(steel), grid, hours, report)
+        own = steel_table(load(steel), grid, hours, report, kelvin)
     shown = steel_json(own) if as_json else steel_csv(own).rstrip() if as_csv else steel_text(own)
     deliver(shown, out, lambda: steel_files(own))
 

@@ -40,10 +40,10 @@ class SteelTable:
 
 
 def steel_table(
-    calibration: Calibration, grid: Table, hours: float, progress: Callable[[str, int, int], None]
+    calibration: Calibration, grid: Table, hours: float, progress: Callable[[str, int, int], None], kelvin: float = ROOM
 ) -> SteelTable:
     pieces = [
-        replace(piece_of(calibration.campaign, Service(ratio=lambda_, temperature=ROOM)), restressed=True)
+        replace(piece_of(calibration.campaign, Service(ratio=lambda_, temperature=kelvin)), restressed=True)
         for lambda_ in grid.lambdas.tolist()
     ]
     laws = calibration.forecaster.laws(pieces[0], _EVERY)

@@ -20,10 +20,16 @@ class Beside:
 
 
 def beside(calibration: Calibration) -> Beside:
-    service = in_the_room(calibration.campaign)
-    early, late = calibration.forecasts(HORIZONS[:2], service)
-    own = calibration.code_values.get("rho1000")
-    rho1000 = own["value"] / 100 if own else None if early.ratio else early.loss
+    early, late = calibration.forecasts(HORIZONS[:2], in_the_room(calibration.campaign))
+    return Beside(early, late, codes_for(calibration, early), codes_for(calibration, late))
+
+
+def codes_for(calibration: Calibration, forecast: Forecast) -> list[CodeLoss]:
+    """At the time and stress of one of its forecasts. The codes' rules are for 20 °C."""
+    service, own = in_the_room(calibration.campaign), calibration.code_values.get("rho1000")
+    if own or forecast.ratio:
+        rho1000 = own["value"] / 100 if own else None
+    else:
+        rho1000 = calibration.forecasts(HORIZONS[:2], service)[0].loss
     share = piece_of(calibration.campaign, service).specimen.steel.yield_share
-    codes = [code_losses(f.hours, f.ratio, rho1000=rho1000, yield_share=share) for f in (early, late)]
-    return Beside(early, late, *codes)
+    return code_losses(forecast.hours, forecast.ratio, rho1000=rho1000, yield_share=share)

@@ -1,8 +1,11 @@
 """The page itself. It is always one page: a crowded one gets smaller type and shorter lists, and says so."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from calib.calibration.result import Calibration
+from calib.data.dataset import Specimen
 from calib.errors import InputError
 from calib.grammar import listed
 from calib.messages.message import in_words, is_note, messages
@@ -13,7 +16,7 @@ from calib.report.certificate.layout import ALWAYS, ROOMS, Matter, lay_out
 from calib.report.certificate.sheet import Sheet
 from calib.report.outdated import CREATOR
 from calib.verdict.acceptance import Acceptance
-from calib.verdict.trace import trace
+from calib.verdict.trace import Trace, trace
 from calib.verdict.upgrade import up_to_date
 
 _AGAIN = "Release 0.1 made this fit. Its verdict is set aside, and its stored readings are judged by today's rules."
@@ -28,8 +31,44 @@ class Certificate(NamedTuple):
     legible: bool
 
 
+class _Draft(NamedTuple):
+    """The words of a certificate, and the fonts that they need."""
+
+    acceptance: Acceptance
+    texts: dict[str, str]
+    remarks: list[str]
+    fallbacks: list[Path]
+    missing: set[str]
+    warnings: tuple[str, ...]
+
+
 def certificate(calibration: Calibration, details: Details | None = None) -> Certificate:
     dataset, details = calibration.dataset, details or Details()
+    acceptance, texts, remarks, fallbacks, missing, warnings = _draft(calibration, details)
+    matter = Matter(calibration, acceptance, *worst_first(calibration, acceptance), texts, remarks)
+    for room in ROOMS:
+        sheet = Sheet(details.paper, room.size, fallbacks, missing)
+        if lay_out(sheet, matter, room):
+            sheet.pdf.set_title(fonts.plain(f"Relaxation test certificate: {texts.get('coil', dataset.name)}"))
+            sheet.pdf.set_creator(CREATOR)
+            return Certificate(bytes(sheet.pdf.output()), warnings, acceptance, not missing)
+    raise InputError(f"{dataset.name}: its names and remarks do not fit on one page.\nShorten the names.")
+
+
+def before_signing(calibration: Calibration, details: Details) -> list[str]:
+    """The certificate's warnings, and the remarks that it would print, without the wait for drawing it."""
+    draft = _draft(calibration, details)
+    return [*draft.warnings, *draft.remarks]
+
+
+def worst_first(calibration: Calibration, acceptance: Acceptance) -> tuple[Sequence[Specimen], Trace]:
+    """What the verdict's figure shows: the specimens, and the curve of the worst."""
+    specimens = calibration.dataset.only(specimen.name for specimen in acceptance.ranked).specimens
+    return specimens, trace(specimens[0], calibration.options.seed, bool(acceptance.judged))
+
+
+def _draft(calibration: Calibration, details: Details) -> _Draft:
+    dataset = calibration.dataset
     acceptance = up_to_date(calibration.acceptance, dataset, calibration.options)
     if acceptance is None:
         raise InputError(
@@ -38,12 +77,9 @@ def certificate(calibration: Calibration, details: Details | None = None) -> Cer
         )
     texts, warnings = names(dataset, details)
     remarks = _remarks(calibration, acceptance)
-    specimens = dataset.only(specimen.name for specimen in acceptance.ranked).specimens
-    worst = trace(specimens[0], calibration.options.seed, bool(acceptance.judged))
-    matter = Matter(calibration, acceptance, specimens, worst, texts, remarks)
-
     printed = [*texts.values(), *remarks, *acceptance.reasons, acceptance.rule, dataset.name, dataset.citation]
-    printed += [calibration.options.specified or "", *(s.name for s in specimens), *(s.name for s in dataset.sources)]
+    printed += [calibration.options.specified or "", *(s.name for s in acceptance.ranked)]
+    printed += [source.name for source in dataset.sources]
     fallbacks, missing = fonts.fallbacks(" ".join(printed), details.font)
     if missing:
         warnings.append(
@@ -56,14 +92,7 @@ def certificate(calibration: Calibration, details: Details | None = None) -> Cer
             f"Give {Setting('lab', 'LAB.toml')}, or fit a file "
             f'with a line such as "{FIELDS[unnamed[-1]]}: ..." above its readings.'
         )
-
-    for room in ROOMS:
-        sheet = Sheet(details.paper, room.size, fallbacks, missing)
-        if lay_out(sheet, matter, room):
-            sheet.pdf.set_title(fonts.plain(f"Relaxation test certificate: {texts.get('coil', dataset.name)}"))
-            sheet.pdf.set_creator(CREATOR)
-            return Certificate(bytes(sheet.pdf.output()), messages(warnings), acceptance, not missing)
-    raise InputError(f"{dataset.name}: its names and remarks do not fit on one page.\nShorten the names.")
+    return _Draft(acceptance, texts, remarks, fallbacks, missing, messages(warnings))
 
 
 def _remarks(calibration: Calibration, acceptance: Acceptance) -> list[str]:

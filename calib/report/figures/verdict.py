@@ -50,5 +50,6 @@ def verdict_figure(specimens: Sequence[Specimen], lot: Acceptance, curve: Trace,
     axes.xaxis.set_major_formatter(FuncFormatter(lambda hours, _: f"{hours:.8g}"))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.tick_params(labelsize=7)
-    axes.legend(loc="best", fontsize=7)
+    # Outside the axes, it can hide neither a limit's label nor a reading.
+    figure.legend(loc="outside lower center", ncols=3, fontsize=7, columnspacing=1.2, borderpad=0)
     return figure

@@ -14,7 +14,8 @@ import calib
 from calib.data.dataset import Dataset, Specimen
 from calib.report.certificate import fonts
 from calib.report.certificate.details import FIELDS, Details
-from calib.report.certificate.page import certificate
+from calib.report.certificate.page import certificate, worst_first
+from calib.report.figures.verdict import verdict_figure
 from calib.verdict.acceptance import Acceptance
 from calib.verdict.lot import judge
 
@@ -156,3 +157,17 @@ def test_a_faulty_laboratory_file_is_refused(cli, fitted, text, named):
     Path("lab.toml").write_text(text)
     run = cli("certificate", fitted / "out", "--lab", "lab.toml", "--out", "a.pdf")
     assert (run.status, "lab.toml" in run.err, named in run.err, Path("a.pdf").exists()) == (2, True, True, False)
+
+
+def test_the_legend_of_ten_specimens_covers_nothing_in_the_chart(result):
+    (one,) = result.dataset.specimens
+    ten = replace(
+        result.dataset, specimens=tuple(replace(one, name=f"{n}", loss=one.loss * n / 9) for n in range(1, 11))
+    )
+    lot = judge(ten, result.options)
+    specimens, curve = worst_first(replace(result, dataset=ten), lot)
+    figure = verdict_figure(specimens, lot, curve, (4.0, 2.0))
+    figure.draw_without_rendering()
+    (legend,), (axes,) = figure.legends, figure.axes
+    assert not legend.get_window_extent().overlaps(axes.get_tightbbox())
+    assert figure.bbox.padded(1).contains(*legend.get_window_extent().max)
