@@ -10,6 +10,7 @@ import numpy as np
 
 from calib.calibration.backtest import Backtest
 from calib.calibration.cautions import forecast_cautions
+from calib.calibration.curve_by_curve import CurveByCurve
 from calib.calibration.request import held_cautions, request
 from calib.data.dataset import Dataset
 from calib.errors import InputError
@@ -17,6 +18,7 @@ from calib.fitting.campaign import Campaign
 from calib.fitting.fit import Fit
 from calib.fitting.likelihood import Likelihood
 from calib.fitting.options import Options
+from calib.fitting.specimen_fits import SpecimenFit
 from calib.forecast.curve import FreeCurve
 from calib.forecast.forecaster import ByCurve, ByLaws, Forecaster
 from calib.forecast.service import AS_TESTED, Piece, Service, piece_of
@@ -95,6 +97,15 @@ class Calibration:
     @cached_property
     def likelihood(self) -> Likelihood:
         return Likelihood(self.campaign)
+
+    @cached_property
+    def curve_by_curve(self) -> CurveByCurve:
+        return CurveByCurve.of(self.campaign)
+
+    @property
+    def specimen_fits(self) -> tuple[SpecimenFit, ...]:
+        """ρ1 and k of each specimen alone."""
+        return self.curve_by_curve.specimens
 
     @property
     def by_curve(self) -> bool:

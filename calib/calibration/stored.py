@@ -92,12 +92,14 @@ def _document(calibration: Calibration) -> dict[str, Any]:
                 "reference_temperature_c": celsius(calibration.reference),
                 "parameters": {name: asdict(estimate) for name, estimate in fit.parameters.items()},
                 "noise": {name: asdict(estimate) for name, estimate in fit.noise.items()},
+                "correlation": fit.correlation,
                 "loss_1000h": fit.at_1000h._asdict(),
                 "sampler": fit.sampler and asdict(fit.sampler),
                 "forecast": [asdict(forecast) for forecast in fit.forecast],
             }
             for fit in calibration.fits
         ],
+        **calibration.curve_by_curve.document(),
         "not_fitted": dict(calibration.not_fitted),
         "failed": dict(calibration.failed),
         "reference_temperature_c": celsius(calibration.reference),

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
+
+import numpy as np
 
 from calib.laws.law import Law
 from calib.sampling.diagnostics import Sampler
@@ -49,6 +52,13 @@ class Fit:
     @property
     def medians(self) -> dict[str, float]:
         return {name: estimate.value for name, estimate in {**self.parameters, **self.noise}.items()}
+
+    @cached_property
+    def correlation(self) -> dict[str, dict[str, float]]:
+        """Pearson's coefficient, over the draws, of each parameter that is not fixed with each other one."""
+        names = [name for name in self.parameters if np.ptp(self.draws[name]) > 0]
+        matrix = np.atleast_2d(np.corrcoef([self.draws[name] for name in names]) if names else 1)
+        return {a: {b: float(matrix[i, j]) for j, b in enumerate(names) if b != a} for i, a in enumerate(names)}
 
     def columns(self, every: int = 1) -> dict[str, Array]:
         """The draws as columns, to broadcast against a row of times."""

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from calib.calibration.cautions import convergence_cautions
 from calib.calibration.result import Calibration, law_to_use
 from calib.calibration.run import calibrate
 from calib.data.dataset import Dataset, Specimen
 from calib.errors import InputError, suggestion
-from calib.fitting.campaign import SAME_TEMPERATURE, Campaign, mean_temperature, temperatures
+from calib.fitting.campaign import Campaign
 from calib.fitting.model import all_parameters
+from calib.fitting.regressions import arrhenius
 from calib.forecast.service import Service
 from calib.grammar import in_hours
 from calib.laws.temperature import Q_OVER_KB, acceleration
@@ -101,36 +101,20 @@ def _century_at(calibration: Calibration, kelvin: Sequence[float]) -> Finding:
 
 def _time_to_loss(calibration: Calibration, loss: float) -> Finding:
     """Bažant & Yu 2013, Fig. 8: the slope of ln(time to one loss) against 1/T, with Student's interval."""
-    steady = [s for s in calibration.dataset.specimens if np.ptp(temperatures(s)) <= SAME_TEMPERATURE]
-    passing = {s: hours for s in steady if (hours := _time_of(s, loss))}
-    kelvin = np.array([mean_temperature(specimen) for specimen in passing])
-    if len(passing) < 3 or np.ptp(kelvin) <= SAME_TEMPERATURE:
+    plot = arrhenius(calibration.campaign, loss)
+    passing = [name for line in plot.lines for name in line.specimens] if plot else []
+    if plot is None or plot.q_over_kb.low is None:
         raise InputError(
-            f"{len(passing)} specimens pass a loss of {100 * loss:g} % at a constant temperature.\n"
-            "The regression needs three, at two temperatures or more. Choose another loss."
+            f"{len(passing)} specimens pass a loss of {100 * loss:g} % at one stress and at different, constant "
+            "temperatures.\nThe regression needs three, at two temperatures or more. Choose another loss."
         )
-    if not Campaign(Dataset("", tuple(passing))).one_stress:
-        raise InputError("the specimens differ in stress.\nList those of one stress under specimens.")
-    line = stats.linregress(1 / kelvin, np.log(list(passing.values())))
-    half_width = stats.t.ppf(0.975, len(passing) - 2) * line.stderr
-    unused = ", ".join(s.name for s in calibration.dataset.specimens if s not in passing)
+    unused = ", ".join(s.name for s in calibration.dataset.specimens if s.name not in passing)
     return Finding(
         f"Q/kB from the times to {100 * loss:g} % loss",
-        float(line.slope),
-        float(line.slope - half_width),
-        float(line.slope + half_width),
+        *plot.q_over_kb,
         unit="K",
         remark=f"Left out, as not passing that loss at one temperature: {unused}." if unused else "",
     )
-
-
-def _time_of(specimen: Specimen, loss: float) -> float | None:
-    """When the readings first pass a loss, on a straight log-log line between the two around it."""
-    after = int(np.argmax(specimen.loss >= loss))
-    if after == 0 or specimen.loss[after - 1] <= 0:
-        return None
-    around = slice(after - 1, after + 1)
-    return float(np.exp(np.interp(np.log(loss), np.log(specimen.loss[around]), np.log(specimen.hours[around]))))
 
 
 def predicted(calibration: Calibration, specimen: Specimen, hours: Array) -> Array:

@@ -10,10 +10,12 @@ from calib.calibration.result import Calibration
 from calib.calibration.stored import stored_files
 from calib.design.codes.beside import beside
 from calib.files import write_files
-from calib.report import beside_codes, sentences, tables, verdicts
-from calib.report.figures.drawing import render, style
+from calib.report import beside_codes, parameters, sentences, tables, verdicts
+from calib.report.figures.drawing import render, sign, style
+from calib.report.figures.fit import fit_figure
 from calib.report.figures.loss import forecast_figure, laws_figure, residual_figure
 from calib.report.figures.posterior import convergence_figure, corner_figure
+from calib.report.figures.regressions import regression_figures
 from calib.report.figures.stages import has_log, stages_figure
 from calib.report.outdated import outdated
 from calib.report.pages.html import fill
@@ -27,25 +29,25 @@ def save(calibration: Calibration, folder: str | PathLike[str]) -> None:
 
 
 def result_files(calibration: Calibration) -> dict[str, bytes]:
-    with style():
+    with style(journal=True):
         made = figures(calibration)
-        drawn = {f"{name}.svg": render(figure) for name, figure in made.items()}
+        drawn = {f"{name}.{form}": render(figure, form) for name, figure in made.items() for form in ("svg", "pdf")}
         drawn["forecast.png"] = render(made["forecast"], "png")
     words = {"tables": tables, "sentences": sentences, "verdicts": verdicts, "codes": beside_codes}
-    page = fill("report.html", c=calibration, figures=drawn, beside=beside(calibration), **words)
+    page = fill("report.html", c=calibration, figures=drawn, beside=beside(calibration), parameters=parameters, **words)
     return stored_files(calibration) | {REPORT: page.encode()} | {f"figures/{k}": v for k, v in drawn.items()}
 
 
 def figures(calibration: Calibration) -> dict[str, Figure]:
     """The report's figures, by the names of their files."""
     dataset, curves = calibration.dataset, band(calibration)
-    with style():
+    with style(journal=True):
         made = {"forecast": forecast_figure(calibration, curves)}
         for best in calibration.fits[:1]:
             made |= {"laws": laws_figure(calibration, curves), "residuals": residual_figure(calibration)}
             made |= {"corner": corner_figure(best), "convergence": convergence_figure(best)}
-        for figure in made.values():  # a figure that is copied elsewhere still says where it came from
-            figure.text(0.01, 0.012, f"{dataset.name[:70]}: {dataset.origin} data", size=7.5, color="#555555")
+        made = {name: sign(figure, dataset) for name, figure in made.items()}
+        made |= {"fit": fit_figure(calibration), **regression_figures(calibration)}
         if has_log(dataset):
             made["stages"] = stages_figure(dataset)
     return made

@@ -37,8 +37,21 @@ def interval(value: float, low: float, high: float, unit: str = "") -> str:
     places = decimals(low, high)
     if 0 < value < high / 10:  # it gets two digits of its own, unless it is as good as nothing beside the range
         places = min(max(places, 1 - math.floor(math.log10(value))), places + _MOST_ADDED)
-    middle, first, last = (f"{round(x, places) + 0.0:.{max(places, 0)}f}" for x in (value, low, high))
+    middle, first, last = (_fixed(x, places) for x in (value, low, high))
     return f"{middle}{' ' if unit else ''}{unit} ({first} to {last})"
+
+
+def significant(value: float, low: float, high: float) -> tuple[str, str]:
+    """``0.01213`` and ``0.0104 to 0.0140``: four digits of a value or more, and its interval with two of its width."""
+    places = decimals(low, high)
+    for end in (low, value):  # an end close to zero keeps a digit
+        places = max(places, min(-math.floor(math.log10(abs(end) or 1)), places + _MOST_ADDED))
+    own = max(places, 3 - math.floor(math.log10(abs(value)))) if value else places
+    return _fixed(value, own), f"{_fixed(low, places)} to {_fixed(high, places)}"
+
+
+def _fixed(number: float, places: int) -> str:
+    return f"{round(number, places) + 0.0:.{max(places, 0)}f}"
 
 
 def percent_interval(value: float, low: float, high: float) -> str:

@@ -16,7 +16,11 @@ _EXPORTS = (
     "parameters.xlsx",
     "parameters.tex",
 )
-_OF_SOME_FITS = tuple(f"figures/{name}.svg" for name in ("stages", "laws", "residuals", "corner", "convergence"))
+_OF_SOME_FITS = tuple(
+    f"figures/{name}.{form}"
+    for name in ("stages", "laws", "residuals", "corner", "convergence", "stress", "arrhenius")
+    for form in ("svg", "pdf")
+)
 
 
 def outdated(folder: Path) -> dict[str, None]:

@@ -1,11 +1,15 @@
 """A calibration's findings as sentences, the same on the terminal and in the report."""
 
+import numpy as np
+
 from calib.calibration.result import Calibration
-from calib.data.dataset import ORIGINS, Dataset
+from calib.data.dataset import ORIGINS, Dataset, Specimen
+from calib.fitting.campaign import ROOM_SWING, mean_temperature, temperatures
 from calib.forecast.summary import Forecast
 from calib.grammar import counted, in_hours, listed
 from calib.messages.message import marked
 from calib.report.formatting import duration, percent_interval
+from calib.units import celsius
 
 
 def data_line(dataset: Dataset) -> str:
@@ -28,6 +32,22 @@ def conditions(forecast: Forecast) -> str:
     if forecast.temperature_c is None:
         return f"{level} and the history's temperatures"
     return f"{level} and {forecast.temperature_c:.4g} °C"
+
+
+def stress_level(specimen: Specimen) -> str:
+    """In MPa if that is known, and empty if nothing is."""
+    if specimen.initial_stress:
+        return f"{specimen.initial_stress:.0f} MPa"
+    if specimen.over_fpu:
+        return f"{specimen.over_fpu:.2f} fpu"
+    return f"{specimen.load / 1e3:.4g} kN" if specimen.load else ""
+
+
+def test_conditions(specimen: Specimen) -> str:
+    """``1330 MPa, 20–175 °C``."""
+    seen = temperatures(specimen)
+    ends = (seen.min(), seen.max()) if np.ptp(seen) >= ROOM_SWING else (mean_temperature(specimen),)
+    return ", ".join(filter(None, [stress_level(specimen), "–".join(f"{celsius(t):.0f}" for t in ends) + " °C"]))
 
 
 def subject(calibration: Calibration) -> str:

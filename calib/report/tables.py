@@ -9,7 +9,8 @@ from calib.fitting.model import all_parameters
 from calib.forecast.summary import Forecast
 from calib.grammar import in_hours
 from calib.messages.settings import Setting
-from calib.report.formatting import Table, decimals, duration, interval, percent_interval
+from calib.report.formatting import Table, decimals, duration, percent_interval
+from calib.report.parameters import estimate_text
 from calib.report.sentences import loss_text
 from calib.verdict.standard import standard_word
 
@@ -28,17 +29,11 @@ def forecast_table(forecasts: Sequence[Forecast], regression: Sequence[float] = 
 
 def parameter_table(fit: Fit) -> Table:
     rows = [
-        (
-            p.name,
-            _value(found, p.unit),
-            found.status,
-            _least_squares(found),
-            f"{p.symbol}: " * bool(p.symbol) + p.meaning,
-        )
+        (p.name, p.symbol, estimate_text(found, p.unit), found.status, _least_squares(found))
         for p in all_parameters(fit.law)
         if (found := fit.parameters.get(p.name))
     ]
-    return Table(("Parameter", "Value (95 % range)", "Status", "Least squares", "Meaning"), rows)
+    return Table(("Parameter", "Symbol", "Value (95 % interval)", "Status", "Least squares"), rows)
 
 
 def notes(*fits: Fit) -> list[str]:
@@ -142,12 +137,6 @@ def _settings(calibration: Calibration) -> Iterator[Setting]:
         yield Setting("specified", options.specified)
     if not options.mcmc:
         yield Setting("no_mcmc")
-
-
-def _value(found: Estimate, unit: str) -> str:
-    if found.status == "fixed":
-        return f"{found.value:g} {unit}".strip()
-    return interval(found.value, found.low, found.high, unit)
 
 
 def _least_squares(found: Estimate) -> str:

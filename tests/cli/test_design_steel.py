@@ -175,7 +175,7 @@ def test_a_users_text_stays_text_in_every_export(cli, simulated):
     with Path("out/parameters.csv").open(encoding="utf-8-sig", newline="") as file:
         assert next(csv.DictReader(file))["data"] == f"'{NAME}"
     latex = Path("out/parameters.tex").read_text(encoding="utf-8")
-    assert r"=1+1 \$x\_\$ \textbackslash{}input\{a\} 50\% SteelRelaxMat 钢" in latex
+    assert r"=1+1 \$x\_\$ \textbackslash{}input\{a\} 50\% SteelRelaxMat {[}U+94A2]" in latex
     oofem = Path("out/oofem.txt").read_text(encoding="utf-8")
     assert sum(not line.startswith("#") for line in oofem.splitlines()) == 1
     assert "no evidence about steel" in latex

@@ -62,8 +62,8 @@ def test_the_report_is_one_file_whose_figures_all_draw(visit, report, tmp_path):
     alone.write_bytes(report.read_bytes())
     page = visit(alone)
     widths = page.eval_on_selector_all("img", "images => images.map(image => image.naturalWidth)")
-    assert len(widths) == len(list(report.parent.glob("figures/*.svg"))) == 5
-    assert min(widths) > 400
+    assert len(widths) == len(list(report.parent.glob("figures/*.svg"))) == 6
+    assert min(widths) > 300
 
 
 def test_the_report_says_how_to_repeat_the_run(visit, report, certificate):

@@ -1,7 +1,6 @@
 """A calibration's parameters as CSV, Excel and LaTeX. Each keeps its status and the origin of the data."""
 
 import io
-import re
 from typing import Any
 
 from openpyxl import Workbook
@@ -10,23 +9,11 @@ from openpyxl.styles import Font
 
 from calib.calibration.result import Calibration
 from calib.design.codes.calibrated import origin_of
-from calib.design.worksheet import Amount
 from calib.laws.temperature import Q_OVER_KB
 from calib.messages.message import in_words
 from calib.report import formatting
-from calib.report.formatting import amount_text
+from calib.report.exports.latex import latex_tables
 from calib.units import celsius
-
-_LATEX = {character: f"\\{character}" for character in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # after \\ it would open an optional argument
-    "*": "{*}",
-}
 
 
 def parameter_rows(calibration: Calibration) -> list[dict[str, Any]]:
@@ -60,7 +47,7 @@ def parameter_files(calibration: Calibration) -> dict[str, str | bytes]:
     return {
         "parameters.csv": formatting.csv_text(header, cells),
         "parameters.xlsx": _workbook({"parameters": [header, *cells], "about": _about(calibration)}),
-        "parameters.tex": _latex(calibration, rows),
+        "parameters.tex": latex_tables(calibration),
     }
 
 
@@ -94,32 +81,3 @@ def _workbook(sheets: dict[str, list[list[Any]]]) -> bytes:
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
-
-
-def _latex(calibration: Calibration, rows: list[dict[str, Any]]) -> str:
-    """A table that needs no package."""
-    lines = [
-        [
-            row["law"] + ("" if row["law_accepted"] else " (rejected)"),
-            row["parameter"],
-            amount_text(Amount(row["value"], row["low"], row["high"]), row["unit"]),
-            row["status"],
-        ]
-        for row in rows
-    ]
-    header, *body = (
-        " & ".join(map(_escaped, line)) + r" \\"
-        for line in (["Law", "Parameter", "Median (95 % interval)", "Status"], *lines)
-    )
-    dataset = calibration.dataset
-    caption = (
-        _escaped(f"Relaxation laws calibrated on {dataset.name} ({origin_of(dataset)}), ")
-        + rf"at {celsius(calibration.reference):g}\,$^\circ$C. "
-        + "The status prior marks a parameter that the data hardly narrowed."
-    )
-    table = [r"\begin{tabular}{llll}", r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"]
-    return "\n".join([r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", *table, r"\end{table}", ""])
-
-
-def _escaped(words: str) -> str:
-    return re.sub(r"[\x00-\x1f\x7f]", " ", words).translate(str.maketrans(_LATEX))

@@ -10,12 +10,17 @@ from warnings import catch_warnings, filterwarnings
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from calib.data.dataset import Dataset
 
 COLOURS = ("#0b4f8a", "#d55e00", "#009e73", "#7b3294", "#b8860b", "#56b4e9", "#555555")
 DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 2.5)), (0, (2.5, 1)))
 MARKERS = "osD^v<>phPX*"
 BAND = "#c6dbef"
+COLUMN, PAGE_WIDTH = 3.5, 7.2  # inches: one column of a journal, and two
 
 # Fonts with Chinese and Japanese glyphs that systems commonly have.
 _CJK = (
@@ -41,6 +46,12 @@ _STYLE = {
     "svg.fonttype": "none",  # the viewer's fonts draw the text, in any script
     "svg.hashsalt": "calib",
 }
+_JOURNAL = {"font.size": 8, "axes.titlesize": 8, "legend.fontsize": 7, "xtick.labelsize": 7, "ytick.labelsize": 7}
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "png": {"Software": None},
+}
 _ONE_AT_A_TIME = threading.RLock()  # matplotlib's settings are global
 
 
@@ -51,17 +62,39 @@ def _fonts() -> list[str]:
 
 
 @contextmanager
-def style() -> Iterator[None]:
-    """Make and render figures inside this. Mathtext is off, so logarithmic axes need plain tick labels."""
-    settings: Any = {**_STYLE, "font.family": _fonts()}
+def style(journal: bool = False) -> Iterator[None]:
+    """Make and render figures inside this. Mathtext is off, so logarithmic axes need plain tick labels.
+
+    A figure for a ``journal`` is printed at its own size, and has smaller text.
+    """
+    settings: Any = {**_STYLE, **(_JOURNAL if journal else {}), "font.family": _fonts()}
     with _ONE_AT_A_TIME, matplotlib.rc_context(settings), catch_warnings():
         filterwarnings("ignore", "Glyph .* missing from")
         yield
 
 
 def render(figure: Figure, form: str = "svg") -> bytes:
-    """The figure as SVG or PNG. The same figure gives the same bytes."""
+    """The figure as SVG, PDF or PNG. The same figure gives the same bytes."""
     buffer = io.BytesIO()
-    metadata = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
-    figure.savefig(buffer, format=form, dpi=110, metadata=metadata)
+    figure.savefig(buffer, format=form, dpi=110, metadata=_UNDATED[form])
     return buffer.getvalue()
+
+
+def sign(figure: Figure, dataset: Dataset) -> Figure:
+    """A figure that is copied elsewhere still says where its numbers came from."""
+    width, height = figure.get_size_inches()
+    words = f"{dataset.name[: int(10 * width)]}: {dataset.origin} data"
+    figure.text(0.07 / width, 0.05 / height, words, size=6.5, color="#555555")
+    return figure
+
+
+def log_hours(axes: Axes, quantity: str, ticks: int = 10) -> None:
+    axes.set(xscale="log", xlabel="time since stressing (h)", ylabel=quantity)
+    axes.xaxis.set_major_locator(LogLocator(numticks=ticks))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda hours, _: f"{hours:,.8g}"))
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def as_label(text: str) -> str:
+    """A legend drops a label that starts with an underscore, but not one behind a zero-width space."""
+    return f"\u200b{text}" if text.startswith("_") else text

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
 
 from calib.calibration.band import Band, fitted_curves
 from calib.calibration.result import Calibration
 from calib.fitting.campaign import Campaign, mean_temperature
 from calib.report import sentences
-from calib.report.figures.drawing import BAND, COLOURS, DASHES, MARKERS
+from calib.report.figures.drawing import BAND, COLOURS, DASHES, MARKERS, PAGE_WIDTH, as_label, log_hours
 from calib.report.formatting import duration
 from calib.steel import Array
 from calib.units import celsius
@@ -22,7 +21,7 @@ _MOST_LABELS = 10
 
 
 def forecast_figure(calibration: Calibration, band: Band) -> Figure:
-    figure, axes = _time_axes(4.5, "relaxation loss (%)")
+    figure, axes = _time_axes(3.9, "relaxation loss (%)")
     campaign = calibration.campaign
     axes.fill_between(band.hours, 100 * band.low, 100 * band.high, color=BAND, lw=0, label="95 % range")
     axes.plot(band.hours, 100 * band.loss, color=COLOURS[0], lw=2, label="forecast")
@@ -50,7 +49,7 @@ def forecast_figure(calibration: Calibration, band: Band) -> Figure:
                 (0, 9),
                 textcoords="offset points",
                 ha="right",
-                size=8.5,
+                size=7.5,
             )
     axes.set_ylim(min(0, 100 * campaign.loss.min()), 118 * max(band.high.max(), campaign.loss.max()))
     axes.set_title(f"Forecast for {sentences.subject(calibration)} at {sentences.conditions(calibration.forecast[0])}")
@@ -59,7 +58,7 @@ def forecast_figure(calibration: Calibration, band: Band) -> Figure:
 
 
 def laws_figure(calibration: Calibration, band: Band) -> Figure:
-    figure, axes = _time_axes(4.0, "relaxation loss (%)")
+    figure, axes = _time_axes(2.8, "relaxation loss (%)")
     for fit, colour, dashes in zip(calibration.fits, cycle(COLOURS), cycle(DASHES)):
         label, width = (fit.law.name, 1.8) if fit.accepted else (f"{fit.law.name} (rejected)", 0.8)
         axes.plot(band.hours, 100 * band.by_law[fit.law.name], color=colour, ls=dashes, lw=width, label=label)
@@ -80,12 +79,12 @@ def laws_figure(calibration: Calibration, band: Band) -> Figure:
 
 
 def residual_figure(calibration: Calibration) -> Figure:
-    figure, axes = _time_axes(3.0, "reading − law (points of %)")
+    figure, axes = _time_axes(2.4, "reading − law (points of %)")
     best, campaign = calibration.fits[0], calibration.campaign
     axes.axhline(0, color="black", lw=0.8)
     if _readings(axes, campaign, campaign.loss - campaign.predict(best.law, best.medians)[0], joined=True) > 1:
         figure.subplots_adjust(right=0.76)
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7.5)
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     axes.set_title(f"Residuals of {best.law.name}")
     return figure
 
@@ -95,12 +94,10 @@ def _at_forecast_conditions(campaign: Campaign) -> bool:
 
 
 def _time_axes(height: float, quantity: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(7.6, height))
-    figure.subplots_adjust(left=0.1, right=0.96, top=1 - 0.35 / height, bottom=0.75 / height)
+    figure = Figure(figsize=(PAGE_WIDTH, height))
+    figure.subplots_adjust(left=0.09, right=0.96, top=1 - 0.3 / height, bottom=0.6 / height)
     axes = figure.subplots()
-    axes.set(xscale="log", xlabel="time since stressing (h)", ylabel=quantity)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda hours, _: f"{hours:,.8g}"))
-    axes.xaxis.set_minor_locator(NullLocator())
+    log_hours(axes, quantity)
     return figure, axes
 
 
@@ -120,6 +117,5 @@ def _readings(axes: Axes, campaign: Campaign, values: Array, joined: bool = Fals
         series.setdefault(name, []).append(np.c_[[campaign.hours[rows], 100 * values[rows]], [np.nan] * 2])
     for (name, parts), marker, colour in zip(series.items(), cycle(MARKERS), cycle(("black", *COLOURS[1:]))):
         look: dict[str, Any] = {"ls": "-" if joined else "", "lw": 0.6, "ms": 4, "mfc": "white", "zorder": 3}
-        # A legend drops a label that starts with an underscore, but not one behind a zero-width space.
-        axes.plot(*np.hstack(parts), marker=marker, color=colour, label=f"\u200b{name}", **look)
+        axes.plot(*np.hstack(parts), marker=marker, color=colour, label=as_label(name), **look)
     return len(series)

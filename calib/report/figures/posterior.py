@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter
 from calib.fitting.fit import Fit
 from calib.fitting.model import all_parameters
 from calib.fitting.scales import SCALES, SCATTER
-from calib.report.figures.drawing import BAND, COLOURS
+from calib.report.figures.drawing import BAND, COLOURS, PAGE_WIDTH
 from calib.steel import Array
 
 _PANEL = 0.93  # of a unit square
@@ -23,7 +23,7 @@ def corner_figure(fit: Fit) -> Figure:
     """The panels are unit squares of one Axes, since a grid of them takes longer to draw than the fit takes."""
     shown = _shown(fit)
     size = len(shown)
-    side = min(2.4 + 1.15 * size, 7.6)
+    side = min(2.4 + 1.15 * size, PAGE_WIDTH)
     figure = Figure(figsize=(max(side, 6.4), side))
     axes = figure.add_axes((0.16, 1.2 / side, 0.81, 1 - 1.7 / side), xlim=(0, size), ylim=(0, size), frameon=False)
     spans = [np.quantile(draws, [0.003, 0.995]) for draws in shown.values()]
@@ -45,7 +45,7 @@ def corner_figure(fit: Fit) -> Figure:
         _scale(axes, label.replace(", ", "\n"), span, index, across=True)
         if index:
             _scale(axes, label.replace(", ", "\n"), span, size - 1 - index, across=False)
-    figure.suptitle(f"Posterior of {fit.law.name}; the shades hold 50 and 95 %", x=0.02, ha="left", size=10)
+    figure.suptitle(f"Posterior of {fit.law.name}; the shades hold 50 and 95 %", x=0.02, ha="left", size=9)
     return figure
 
 
@@ -72,7 +72,7 @@ def _scale(axes: Axes, label: str, span: Array, start: int, across: bool) -> Non
 
 def convergence_figure(fit: Fit) -> Figure:
     """The draws in their order, in blocks: a chain that has settled gives level lines."""
-    figure = Figure(figsize=(7.6, 2.8))
+    figure = Figure(figsize=(PAGE_WIDTH, 2.1))
     figure.subplots_adjust(left=0.1, right=0.76, top=0.88, bottom=0.27)
     axes = figure.subplots()
     for (label, draws), colour, marker in zip(_shown(fit).items(), COLOURS, "osD^v<>", strict=False):

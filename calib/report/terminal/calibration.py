@@ -5,12 +5,12 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from calib.calibration.result import CalibratedLaw, Calibration
+from calib.calibration.result import Calibration
 from calib.design.codes.beside import beside
 from calib.forecast.summary import Forecast
 from calib.messages.message import as_flags, marked
-from calib.report import beside_codes, sentences, tables, verdicts
-from calib.report.formatting import Table, percent_interval, table
+from calib.report import beside_codes, parameters, sentences, tables, verdicts
+from calib.report.formatting import Table, table
 
 if TYPE_CHECKING:
     from calib.calibration.plan import Proposal
@@ -46,7 +46,9 @@ def fit_summary(calibration: Calibration) -> str:
             _indented(values) if values.rows else "",
             _wrapped(beside_codes.gap(beside(calibration))),
         ],
-        *map(_law, calibration.fits[:1]),
+        _parameters(calibration),
+        _law(calibration) if calibration.fits else [],
+        _curve_by_curve(calibration),
         map(_wrapped, [*others, *sentences.not_fitted(calibration)]),
         _warnings(calibration.warnings),
     )
@@ -81,13 +83,34 @@ def _forecast(calibration: Calibration, forecasts: Sequence[Forecast], regressio
     ]
 
 
-def _law(best: CalibratedLaw) -> list[str]:
-    header, rows = tables.parameter_table(best)
+def _parameters(calibration: Calibration) -> list[str]:
+    header, rows = parameters.key_table(calibration)
+    return [
+        "Parameters:",
+        _indented(Table(header[:-1], [row[:-1] for row in rows])),
+        *(_wrapped(note, "  ") for note in parameters.key_notes(calibration)),
+    ]
+
+
+def _law(calibration: Calibration) -> list[str]:
+    best = calibration.fits[0]
+    notes = [parameters.law_against_forecast(calibration), *parameters.law_notes(calibration)]
     return [
         _wrapped(f"Law to use: {best.law.name}" + f", loss = {best.law.formula}" * bool(best.law.formula)),
-        _indented(Table(header[:-1], [row[:-1] for row in rows])),
-        f"  The law alone gives {percent_interval(*best.at_1000h)} at 1000 h.",
-        *(_wrapped(note, "  ") for note in tables.notes(best)),
+        _indented(tables.parameter_table(best)),
+        *(_wrapped(note, "  ") for note in notes),
+    ]
+
+
+def _curve_by_curve(calibration: Calibration) -> list[str]:
+    methods = parameters.method_table(calibration)
+    if len(calibration.dataset.specimens) == 1 or not methods.rows:
+        return []
+    return [
+        "Curve by curve, with one power law for each specimen:",
+        _indented(parameters.specimen_fit_table(calibration)),
+        "\n" + _indented(methods),
+        *(_wrapped(remark, "  ") for remark in parameters.disagreements(calibration)),
     ]
 
 

@@ -59,7 +59,7 @@ def test_a_plot_goes_into_the_axes_given_and_ends_at_the_forecast(certificate):
 
 def test_the_figures_of_the_report_can_be_saved_by_the_user(hostile, tmp_path):
     figures = calib.figures(hostile)
-    assert list(figures) == ["forecast", "laws", "residuals", "corner", "convergence"]
+    assert list(figures) == ["forecast", "laws", "residuals", "corner", "convergence", "fit"]
     figures["forecast"].savefig(tmp_path / "mine.svg")
     assert "simulated data" in (tmp_path / "mine.svg").read_text(encoding="utf-8")
 

@@ -1,0 +1,79 @@
+"""Bažant and Yu's analysis, one curve at a time, and where it disagrees with the joint fit of all specimens."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from calib.fitting.campaign import SAME_TEMPERATURE, Campaign
+from calib.fitting.fit import Estimate, Fit
+from calib.fitting.regressions import Arrhenius, Coefficient, StressLine, arrhenius, mean_of, stress_line
+from calib.fitting.specimen_fits import SpecimenFit, specimen_fits
+from calib.laws.builtin import CEB_THRESHOLD
+from calib.units import celsius
+
+
+class Pair(NamedTuple):
+    """One parameter by both methods. ``joint`` is from the ``law``, and None if no joint fit determines it."""
+
+    name: str
+    separate: Coefficient
+    law: str = ""
+    joint: Estimate | None = None
+
+    @property
+    def disagrees(self) -> bool:
+        """Whether each value lies outside the interval of the other."""
+        value, low, high = self.separate
+        if self.joint is None or self.joint.low <= value <= self.joint.high:
+            return False
+        return low is None or high is None or not low <= self.joint.value <= high
+
+
+@dataclass(frozen=True)
+class CurveByCurve:
+    specimens: tuple[SpecimenFit, ...]
+    stress: StressLine | None
+    arrhenius: Arrhenius | None
+
+    @classmethod
+    def of(cls, campaign: Campaign) -> "CurveByCurve":
+        fits = specimen_fits(campaign)
+        return cls(fits, stress_line(campaign, fits), arrhenius(campaign))
+
+    def beside(self, campaign: Campaign, fits: Sequence[Fit]) -> list[Pair]:
+        """Each parameter that both methods give, with the estimate of the best law that has it."""
+        pairs = []
+        for name, separate in self._coefficients():
+            laws = [fit for fit in fits if name in fit.parameters]
+            if name == "slope":  # other laws use that name too, and Eq. 17's holds at one temperature
+                same = self.stress and abs(self.stress.temperature_c - celsius(campaign.reference)) <= SAME_TEMPERATURE
+                laws = [fit for fit in laws if same and fit.law is CEB_THRESHOLD]
+            if laws and laws[0].parameters[name].status == "fitted":
+                pairs.append(Pair(name, separate, laws[0].law.name, laws[0].parameters[name]))
+            else:
+                pairs.append(Pair(name, separate))
+        return pairs
+
+    def _coefficients(self) -> Iterator[tuple[str, Coefficient]]:
+        if exponents := [fit.k for fit in self.specimens if fit.k]:
+            values = np.array([k.value for k in exponents])
+            yield "k", mean_of(values) if len(values) > 1 else Coefficient(*exponents[0])
+        if (line := self.stress) and line.slope and line.threshold:
+            yield "slope", line.slope
+            yield "gamma" if line.measure == "fpy" else "threshold", line.threshold
+        if self.arrhenius:
+            yield "q_over_kb", self.arrhenius.q_over_kb
+
+    def document(self) -> dict[str, Any]:
+        """The keys of result.json."""
+        return {
+            "specimen_fits": [asdict(fit, dict_factory=_named) for fit in self.specimens],
+            "stress_line": self.stress and asdict(self.stress, dict_factory=_named),
+            "arrhenius": self.arrhenius and asdict(self.arrhenius, dict_factory=_named),
+        }
+
+
+def _named(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {key: value._asdict() if hasattr(value, "_asdict") else value for key, value in items}
