@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import calib
-from calib.files import write_files
+from calib.files.writing import write_files
 from calib.forecast.service import Service
 from calib.laws.history import ramped
 from calib.report.bundle import export_files

@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from calib.calibration.run import fit
     from calib.calibration.stored import load
     from calib.data.dataset import Dataset
-    from calib.data.readers.read import read
     from calib.design.public import chi_r, chi_r_fit, chi_r_table, code_loss, steel_chi_r
     from calib.errors import InputError
     from calib.laws.law import Conditions, Law, Parameter
     from calib.laws.registry import register
     from calib.laws.stepping import State, step
+    from calib.reading.readers.read import read
     from calib.report.folder import figures, save
     from calib.steel import Steel
 
@@ -38,7 +38,7 @@ _HOMES = {
     "figures": "report.folder",
     "fit": "calibration.run",
     "load": "calibration.stored",
-    "read": "data.readers.read",
+    "read": "reading.readers.read",
     "register": "laws.registry",
     "save": "report.folder",
     "steel_chi_r": "design.public",

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from calib import units
+from calib.data import parquet
 from calib.data.dataset import COMPUTED, Dataset, Specimen
-from calib.data.opening.toml_keys import Keys, read_keys
-from calib.data.readers.setups import FACTS, read_setups
-from calib.data.store import parquet
-from calib.files import write_files
+from calib.files.toml_keys import Keys, read_keys
+from calib.files.writing import write_files
 from calib.laws.history import elastic_loss, relaxation
 from calib.laws.registry import find_law
 from calib.laws.temperature import Q_OVER_KB
+from calib.reading.readers.setups import FACTS, read_setups
 from calib.steel import Array, History
 
 FOLDER = Path(__file__).parent

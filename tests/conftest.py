@@ -49,6 +49,18 @@ def cli(monkeypatch, tmp_path):
     return run
 
 
+@pytest.fixture
+def saved(tmp_path):
+    """Save text or bytes as a file."""
+
+    def save(content, name="test.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
 @pytest.fixture(scope="session")
 def root():
     return ROOT

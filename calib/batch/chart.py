@@ -5,8 +5,8 @@ import datetime as dt
 from calib.batch.order import in_order_of_test
 from calib.batch.row import Row
 from calib.batch.summary import Batch
-from calib.data.cells.clocks import EPOCH
 from calib.grammar import listed
+from calib.reading.cells.clocks import EPOCH
 from calib.report.figures.coils import Point, coils_figure
 from calib.report.figures.drawing import render, style
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from calib.data.readers.sheets import coil_sheets
 from calib.errors import InputError
 from calib.messages.settings import Setting
+from calib.reading.readers.sheets import coil_sheets
 
 SUFFIXES = (
     ".csv",

@@ -14,9 +14,9 @@ from calib.batch.row import Row
 from calib.batch.shelf import Shelf
 from calib.batch.summary import Batch, ranked
 from calib.calibration.run import Progress
-from calib.data.opening.limits import FILE_BYTES
 from calib.errors import InputError
-from calib.files import write_files
+from calib.files.limits import FILE_BYTES
+from calib.files.writing import write_files
 from calib.fitting.options import Options
 from calib.laws.plugin import LOADED
 from calib.messages.message import marked

@@ -67,7 +67,7 @@ def work(job: Job, release: str) -> tuple[Row, dict[str, bytes]]:
 
 def _calibrated(job: Job, path: Path) -> "Calibration":
     from calib.calibration.run import calibrate
-    from calib.data.readers.read import read
+    from calib.reading.readers.read import read
 
     if not job.sheet:
         return calibrate(read(path, **job.options.reading), job.options)

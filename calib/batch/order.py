@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import pyarrow as pa
 
 from calib.batch.row import Row
-from calib.data.cells.clocks import read_timestamps
+from calib.reading.cells.clocks import read_timestamps
 
 _TWO_WAYS = re.compile(r"\d\d?[/-]\d\d?[/-]")  # no country puts the month first between dots
 

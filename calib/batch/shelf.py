@@ -17,7 +17,7 @@ from calib.batch.job import Job
 from calib.batch.row import Row, row_of
 from calib.calibration.stored import STORED, load
 from calib.errors import InputError, check_format
-from calib.files import settle, write_file, write_files
+from calib.files.writing import settle, write_file, write_files
 from calib.messages.message import marked
 from calib.messages.storage import from_stored, to_stored
 from calib.report.certificate.details import Details

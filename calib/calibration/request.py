@@ -49,7 +49,7 @@ def request(
         raise InputError(f"{Setting('repeat')} repeats a history, and none is given.\nAdd {Setting('history')}.")
     rows = None
     if history is not None:
-        from calib.data.readers.history import read_history
+        from calib.reading.readers.history import read_history
 
         rows = read_history(history)
         rows = rows if repeat is None else _repeated(rows, hours_of(repeat, str(Setting("repeat"))))

@@ -17,7 +17,6 @@ from calib.calibration.code_values import code_values
 from calib.calibration.comparison import Comparison, fit_laws
 from calib.calibration.result import CalibratedLaw, Calibration
 from calib.data.dataset import Dataset, combine
-from calib.data.readers.read import read
 from calib.errors import InputError
 from calib.fitting.campaign import Campaign
 from calib.fitting.likelihood import Likelihood
@@ -32,6 +31,7 @@ from calib.forecast.summary import summarise
 from calib.grammar import in_hours
 from calib.laws.law import Law
 from calib.messages.settings import Setting
+from calib.reading.readers.read import read
 from calib.sampling.interval import Interval
 from calib.verdict.acceptance import characteristic
 from calib.verdict.lot import judge

@@ -16,10 +16,10 @@ import pyarrow.parquet as pq
 from calib.calibration.backtest import Backtest
 from calib.calibration.recheck import rechecked
 from calib.calibration.result import CalibratedLaw, Calibration
+from calib.data import parquet
 from calib.data.dataset import Dataset
-from calib.data.store import parquet
 from calib.errors import InputError, check_format
-from calib.files import settle
+from calib.files.writing import settle
 from calib.fitting.fit import Estimate
 from calib.fitting.options import Options
 from calib.forecast.curve import FreeCurve

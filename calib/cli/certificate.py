@@ -8,7 +8,7 @@ import typer
 from calib.cli.flags.fitting import Lab, Paper, Stored
 from calib.cli.terminal import say
 from calib.errors import InputError
-from calib.files import write_file
+from calib.files.writing import write_file
 from calib.messages.message import marked
 
 

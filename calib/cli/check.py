@@ -21,7 +21,7 @@ def check(
 ) -> None:
     """Show how a file is understood, without fitting."""
     from calib.data.log import StagesError
-    from calib.data.readers.read import read
+    from calib.reading.readers.read import read
     from calib.report.exports.check import check_json, write_figure
     from calib.report.terminal.check import check_text
 

@@ -55,8 +55,8 @@ def codes(
         print_example("codes", example, file, out, as_json, *options.values())
         return
 
-    from calib.data.opening.toml_keys import Keys
     from calib.design.codes.survey import survey
+    from calib.files.toml_keys import Keys
     from calib.report.exports.codes import codes_files, codes_json
     from calib.report.terminal.codes import codes_text
 

@@ -32,7 +32,7 @@ def show(
     as_json: AsJson = False,
 ) -> None:
     """List the bundled datasets, or describe one. The word "show" can be left out."""
-    from calib.data.store import catalogue, parquet
+    from calib.data import catalogue, parquet
     from calib.report.exports.datasets import catalogue_entry, dataset_json
     from calib.report.terminal.datasets import catalogue_text, dataset_text
 
@@ -63,9 +63,9 @@ def import_figure(
     as_json: AsJson = False,
 ) -> None:
     """Make a digitised dataset from WebPlotDigitizer's or Engauge's export."""
-    from calib.data.readers.digitised import digitise
-    from calib.data.store import parquet
-    from calib.files import write_file
+    from calib.data import parquet
+    from calib.files.writing import write_file
+    from calib.reading.readers.digitised import digitise
     from calib.report.exports.datasets import dataset_json
     from calib.report.terminal.datasets import dataset_text
 

@@ -27,9 +27,9 @@ def export(
 ) -> None:
     """Export the forecast to structural programs, and the parameters."""
     from calib.calibration.stored import load
-    from calib.data.opening.toml_keys import Keys
     from calib.design.solvers.target import read_target
     from calib.design.solvers.terms import terms_of
+    from calib.files.toml_keys import Keys
     from calib.report.bundle import export_json, files_of
     from calib.report.terminal.export import export_text
 

@@ -10,7 +10,7 @@ from calib.cli.flags.fitting import Fix, Laws, Limit, NoMcmc, Seed, Since, Speci
 from calib.cli.flags.reading import with_reading_options
 from calib.cli.terminal import AsJson, progress, say
 from calib.errors import InputError
-from calib.files import check_destination, write_files
+from calib.files.writing import check_destination, write_files
 
 if TYPE_CHECKING:
     from calib.calibration.result import Calibration
@@ -109,7 +109,7 @@ def _dataset(data: list[str], loss: str | None, reading: dict[str, Any]) -> "Dat
             "Give a file, a dataset such as strand-certificate, or a data sheet's --loss 2.5% --initial 70%."
         )
     from calib.data.dataset import combine
-    from calib.data.readers.data_sheet import data_sheet
-    from calib.data.readers.read import read
+    from calib.reading.readers.data_sheet import data_sheet
+    from calib.reading.readers.read import read
 
     return data_sheet(loss, **reading) if loss else combine([read(source, **reading) for source in data])

@@ -27,7 +27,7 @@ def reproduce(
     """Work out the papers' values again, beside the printed ones."""
     from calib.data.dataset import ORIGINS
     from calib.design.printed import comparisons
-    from calib.files import check_destination, write_files
+    from calib.files.writing import check_destination, write_files
     from calib.recipes.answers import Outcome, run
     from calib.recipes.recipe import bundled_recipes
     from calib.report.pages.reproduction import check_replaceable, reproduction_files, reproduction_json

@@ -12,7 +12,7 @@ def standards(
     name: Annotated[str | None, typer.Argument(metavar="NAME", help="Print this one's file, to save and edit.")] = None,
 ) -> None:
     """List the standards for --standard, each with its rule."""
-    from calib.data.opening.toml_keys import read_keys
+    from calib.files.toml_keys import read_keys
     from calib.verdict import standard
     from calib.verdict.rule import spelled_out
 

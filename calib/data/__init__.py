@@ -1,1 +1,1 @@
-"""From users' files and bundled Parquet to one validated dataset."""
+"""The dataset that every layer uses, its Parquet form, and the datasets that ship with calib."""

@@ -172,7 +172,7 @@ class Dataset:
 
     def to_frame(self) -> "pd.DataFrame":
         """The readings, one a row, each with its conditions and origin. ``read`` and ``fit`` take it back."""
-        return import_module("calib.data.store.frames").to_frame(self)
+        return import_module("calib.data.frames").to_frame(self)
 
 
 def weakest(origins: Iterable[str]) -> str:

@@ -1,6 +1,6 @@
 """Material values that design files share. One far outside practice is nearly always a wrong unit."""
 
-from calib.data.opening.toml_keys import Keys
+from calib.files.toml_keys import Keys
 
 
 def strength(keys: Keys, key: str) -> float:

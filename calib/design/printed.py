@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from calib.data.opening.toml_keys import read_keys
 from calib.design import examples
 from calib.design.chi_r.equation_7 import refit
 from calib.design.chi_r.integral import table
 from calib.design.section.losses import solve as solve_section
 from calib.design.tendon.losses import solve as solve_tendon
 from calib.design.worksheet import Line
+from calib.files.toml_keys import read_keys
 from calib.recipes.finding import Finding
 
 GHALI = "Ghali & Treviño 1985"

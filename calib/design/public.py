@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.calibration.request import Time, hours_of, share_of
-from calib.data.opening.toml_keys import Keys
 from calib.design.chi_r import integral
 from calib.design.codes.case import OutOfRange
 from calib.design.codes.relaxation import read_case, rule_loss
 from calib.design.codes.rules import RULES
 from calib.design.materials import strength
 from calib.errors import InputError, suggestion
+from calib.files.toml_keys import Keys
 from calib.laws.formulas import MC78_END
 from calib.steel import Array
 

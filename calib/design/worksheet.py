@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from calib.data.opening.toml_keys import Keys
+from calib.files.toml_keys import Keys
 from calib.sampling.interval import Interval
 from calib.units import express
 

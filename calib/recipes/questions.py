@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from calib.data.dataset import Dataset, Specimen
-from calib.data.opening.toml_keys import Keys
 from calib.errors import suggestion
+from calib.files.toml_keys import Keys
 
 # Each kind of question, and the unit that its printed value must carry.
 UNITS = {"parameter": "", "loss_at": "%", "time_to_loss": "K", "century_at": "years", "predict": "%"}

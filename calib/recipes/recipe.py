@@ -8,17 +8,17 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from calib.data import catalogue
 from calib.data.dataset import Dataset, Source, combine
-from calib.data.opening.toml_keys import Keys, read_keys
-from calib.data.readers.read import read
-from calib.data.readers.setups import FACTS, read_facts
-from calib.data.store import catalogue
 from calib.errors import InputError, suggestion
-from calib.files import bundled
+from calib.files.bundled import bundled
+from calib.files.toml_keys import Keys, read_keys
 from calib.fitting.model import all_parameters
 from calib.fitting.options import DEFAULT_SEED, Options
 from calib.laws.registry import LAWS
 from calib.messages.message import marked
+from calib.reading.readers.read import read
+from calib.reading.readers.setups import FACTS, read_facts
 from calib.recipes.questions import Question, read_question
 from calib.verdict.rule import with_rule
 

@@ -5,9 +5,9 @@ from typing import Any
 from calib.calibration.request import Time
 from calib.calibration.result import Calibration
 from calib.calibration.stored import data_facts
-from calib.data.opening.toml_keys import Keys
 from calib.design.solvers.target import DAY, NEARBY, Agreement, Target, read_target
 from calib.design.solvers.terms import Terms, terms_of
+from calib.files.toml_keys import Keys
 from calib.report.exports.excel import all_for_excel
 from calib.report.exports.parameters import parameter_files, parameter_rows
 from calib.report.exports.solvers import creep, oofem, table

@@ -9,7 +9,7 @@ from calib.calibration.band import band
 from calib.calibration.result import Calibration
 from calib.calibration.stored import stored_files
 from calib.design.codes.beside import beside
-from calib.files import write_files
+from calib.files.writing import write_files
 from calib.report import beside_codes, parameters, sentences, tables, verdicts
 from calib.report.figures.drawing import render, sign, style
 from calib.report.figures.fit import fit_figure

@@ -5,8 +5,8 @@ from dataclasses import replace
 from os import PathLike
 
 from calib import units
-from calib.data.opening.toml_keys import Keys
 from calib.errors import InputError
+from calib.files.toml_keys import Keys
 from calib.fitting.options import Options
 from calib.forecast.service import TEST_HOURS
 from calib.grammar import listed

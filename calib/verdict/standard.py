@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from calib.data.opening.toml_keys import Keys, read_keys
 from calib.errors import InputError, suggestion
+from calib.files.toml_keys import Keys, read_keys
 from calib.forecast.service import TEST_HOURS
 from calib.messages.settings import Setting
 from calib.units import ROOM, celsius, express

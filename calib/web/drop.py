@@ -6,13 +6,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from calib.data import catalogue
 from calib.data.dataset import Dataset
 from calib.data.log import Log, StagesError
-from calib.data.readers.read import read
-from calib.data.store import catalogue
 from calib.errors import InputError, Question
 from calib.grammar import listed
 from calib.messages.message import marked
+from calib.reading.readers.read import read
 from calib.web.settings import Settings
 
 EXAMPLE = "strand-certificate"

@@ -17,7 +17,7 @@ from calib.calibration.run import calibrate
 from calib.calibration.stored import load
 from calib.data.dataset import Dataset, combine
 from calib.errors import InputError
-from calib.files import write_files
+from calib.files.writing import write_files
 from calib.fitting.options import Options
 from calib.messages.message import marked
 from calib.report.folder import result_files

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from calib.cli.check import check
-from calib.data.readers.read import read
+from calib.reading.readers.read import read
 
 
 @pytest.fixture

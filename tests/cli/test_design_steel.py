@@ -15,7 +15,7 @@ from calib.calibration.stored import stored_files
 from calib.design import examples
 from calib.design.codes.calibrated import CalibratedSteel
 from calib.design.codes.case import Case
-from calib.files import write_files
+from calib.files.writing import write_files
 from calib.forecast.service import Service
 
 NAME = "=1+1 $x_$ \\input{a} 50%\nSteelRelaxMat 钢\x07"

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from calib.cli.flags.reading import with_reading_options
+from calib.data import parquet
 from calib.data.dataset import Dataset, Specimen
-from calib.data.store import parquet
 from calib.errors import InputError
 from calib.fitting.options import Options
 from calib.recipes.answers import run

@@ -9,10 +9,10 @@ import typer
 from calib.cli.terminal import say, say_json
 from calib.design import examples
 from calib.errors import InputError
-from calib.files import write_files
+from calib.files.writing import write_files
 
 if TYPE_CHECKING:
-    from calib.data.opening.toml_keys import Keys
+    from calib.files.toml_keys import Keys
 
 Example = Annotated[str | None, typer.Option(metavar="NAME", help="Print a worked example's file, to save and edit.")]
 SteelFolder = Annotated[
@@ -37,7 +37,7 @@ def print_example(command: str, name: str, *others: object) -> None:
 
 def open_input(command: str, file: str | None) -> "Keys":
     """A file, or the example of that name where there is no such file."""
-    from calib.data.opening.toml_keys import read_keys
+    from calib.files.toml_keys import read_keys
 
     names = examples.names(command)
     if file and Path(file).is_file():

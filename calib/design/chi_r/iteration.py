@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calib.data.opening.toml_keys import Keys
 from calib.design.chi_r.integral import integral
 from calib.design.codes.relaxation import Relaxation, read_relaxation
 from calib.design.materials import strength
+from calib.files.toml_keys import Keys
 from calib.laws.formulas import MC78_THRESHOLD
 from calib.messages.settings import Setting
 from calib.steel import Array

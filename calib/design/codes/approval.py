@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from calib import units
-from calib.data.opening.toml_keys import Keys
 from calib.design.codes.case import Case, require
+from calib.files.toml_keys import Keys
 
 
 @dataclass(frozen=True)

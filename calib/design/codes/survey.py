@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calib.data.opening.toml_keys import Keys
 from calib.design.codes.case import Case, OutOfRange
 from calib.design.codes.relaxation import CASE_KEYS, approval_rule, calibrated, is_standard, read_case, rule_loss
 from calib.design.codes.rules import RULES, Rule
 from calib.design.materials import check_stress, strength
 from calib.design.worksheet import Amount, Basis, units_like
+from calib.files.toml_keys import Keys
 from calib.units import celsius
 
 

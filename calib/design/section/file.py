@@ -2,10 +2,10 @@
 
 import math
 
-from calib.data.opening.toml_keys import Keys
 from calib.design import materials
 from calib.design.section.eurocode import Section
 from calib.design.section.ghali import Reinforced
+from calib.files.toml_keys import Keys
 from calib.laws.formulas import MC78_THRESHOLD
 
 CONCRETE_KEYS = ("area", "inertia", "modulus", "creep", "shrinkage", "stress")

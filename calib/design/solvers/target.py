@@ -9,9 +9,9 @@ import numpy as np
 from calib.calibration.request import share_of
 from calib.calibration.result import Calibration
 from calib.data.dataset import Specimen
-from calib.data.opening.toml_keys import Keys
 from calib.design.materials import check_stress, strength
 from calib.errors import InputError
+from calib.files.toml_keys import Keys
 from calib.forecast.service import SERVICE_LIFE, TEST_HOURS, Service, piece_of
 from calib.messages.settings import Setting
 from calib.steel import Array

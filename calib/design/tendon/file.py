@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calib.data.opening.toml_keys import Keys
 from calib.design import materials
 from calib.design.tendon.friction import Duct, force_ratio
 from calib.design.tendon.shortening import modulus_growth, stiffness_ratio
+from calib.files.toml_keys import Keys
 
 _STRONGEST = 2400.0  # MPa; the check on the jacking stress where fpu is not given
 

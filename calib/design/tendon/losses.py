@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calib.data.opening.toml_keys import Keys
 from calib.design.chi_r.iteration import Reduced, read_reduced
 from calib.design.tendon import friction, shortening
 from calib.design.tendon.file import Concrete, Tendon, read_tendon
 from calib.design.worksheet import Amount, Line, Worksheet, units_like
 from calib.errors import InputError
+from calib.files.toml_keys import Keys
 from calib.messages.settings import Setting
 from calib.steel import Array
 

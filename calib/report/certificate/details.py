@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from calib.data.cells.labels import Label, parse_label
 from calib.data.dataset import Dataset
-from calib.data.opening.toml_keys import Keys, read_keys
-from calib.data.table.form import row_entries
-from calib.data.table.form_labels import field_of
-from calib.data.vocabulary import fold
 from calib.errors import InputError, suggestion
+from calib.files.toml_keys import Keys, read_keys
 from calib.grammar import quoted
+from calib.reading.cells.labels import Label, parse_label
+from calib.reading.table.form import row_entries
+from calib.reading.table.form_labels import field_of
+from calib.vocabulary import fold
 
 FORMAT = 1
 PAPERS = ("A4", "Letter")

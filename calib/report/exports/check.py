@@ -6,7 +6,7 @@ from typing import Any
 from calib.data.dataset import Dataset, Specimen
 from calib.data.log import Log
 from calib.errors import InputError
-from calib.files import write_file
+from calib.files.writing import write_file
 from calib.messages.settings import Setting
 from calib.units import celsius
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from calib.data.dataset import Dataset, Specimen
 from calib.data.log import Log
-from calib.data.stages import course
+from calib.reading.stages import course
 from calib.report.figures.drawing import COLOURS, MARKERS
 from calib.units import express
 

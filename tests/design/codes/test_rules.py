@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from calib.data.opening.toml_keys import Keys
 from calib.design.codes.approval import read_approval
 from calib.design.codes.case import Case, OutOfRange
 from calib.design.codes.rules import RULES
 from calib.errors import InputError
+from calib.files.toml_keys import Keys
 
 STRAND = Case(stress=1400, hours=1000, fpu=2000, fpy=1800, steel_class=2, rho1000=0.025)
 WIRE = {"steel_class": 1, "fpy": 1750, "rho1000": 0.08}  # 0.8 fpy

@@ -2,7 +2,7 @@ import pytest
 
 import calib
 from calib.calibration.stored import stored_files
-from calib.files import write_files
+from calib.files.writing import write_files
 
 
 @pytest.fixture(scope="package")

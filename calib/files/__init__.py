@@ -1,0 +1,1 @@
+"""Bytes in and out: writing whole, decoding, size limits and checked TOML."""

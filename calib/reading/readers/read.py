@@ -1,0 +1,193 @@
+"""From a file, a bundled name or a DataFrame to a dataset."""
+
+import hashlib
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from calib.data.dataset import Dataset, Source, Specimen, combine, weakest
+from calib.errors import InputError, suggestion
+from calib.files import limits
+from calib.grammar import counted, listed, quoted
+from calib.reading.account import Account
+from calib.reading.facts import Facts, flag, parse_facts, specimen_with
+from calib.reading.overrides import Overrides, parse_hints
+from calib.reading.readers.sources import Opened, as_source, open_tables
+from calib.reading.specimens.assembly import Reading, read_track
+from calib.reading.table.curves import is_digitised
+from calib.reading.table.form import heading
+from calib.reading.table.key_lines import read_key_lines, read_provenance
+from calib.reading.table.parsed import Parsed, check_agreement, describe_columns, parse_table
+from calib.reading.table.tracks import filled_columns, find_tracks
+from calib.vocabulary import READINGS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def read(
+    source: "str | os.PathLike[str] | pd.DataFrame | Dataset",
+    *,
+    fpu: str | None = None,
+    fpy: str | None = None,
+    initial: str | None = None,
+    temperature: str | None = None,
+    area: str | None = None,
+    modulus: str | None = None,
+    elastic_limit: str | None = None,
+    hot_yield: str | None = None,
+    resolution: str | None = None,
+    origin: str | None = None,
+    citation: str | None = None,
+    sheet: str | int | None = None,
+    column: str | Sequence[str] | Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
+    zero: str | None = None,
+    stage: str | int | None = None,
+) -> Dataset:
+    """Read a lab's file, a DataFrame, or a stored or bundled dataset.
+
+    The options are those of ``calib check --help``, each a text with its unit, such as ``fpu="40.2kN"``.
+    They come before what the source states. ``sources`` and ``warnings`` tell how it was understood.
+    """
+    options = {
+        "fpu": fpu,
+        "fpy": fpy,
+        "initial": initial,
+        "temperature": temperature,
+        "area": area,
+        "modulus": modulus,
+        "elastic_limit": elastic_limit,
+        "hot_yield": hot_yield,
+        "resolution": resolution,
+        "origin": origin,
+        "citation": citation,
+    }
+    facts = parse_facts(options)
+    overrides = parse_hints(sheet, column, decimal, encoding, date_order, zero, stage)
+    given = ", ".join(f"{flag(name)} {text}" for name, text in options.items() if text is not None)
+    if isinstance(source, Dataset):
+        return _amended(source, facts, overrides, given)
+    table = as_source(source)
+    stored = _stored(table) if isinstance(table, Path) else _framed(table, overrides)
+    if stored is not None:
+        return _amended(stored, facts, overrides, given)
+    file = table.name.encode(errors="replace").decode() if isinstance(table, Path) else "DataFrame"
+    sheets = [_from_table(opened, file, facts, overrides, given) for opened in open_tables(table, READINGS, overrides)]
+    limits.check_limit(sum(len(s.specimens) for s in sheets), limits.SPECIMENS, "specimens", file, "Split the file.")
+    return sheets[0] if len(sheets) == 1 else _whole(sheets, Path(file).stem)
+
+
+def _whole(sheets: Sequence[Dataset], name: str) -> Dataset:
+    """The tests of a workbook as one dataset. Their places already name their sheets."""
+    whole = combine(sheets)
+    places = (specimen.places for sheet in sheets for specimen in sheet.specimens)
+    specimens = tuple(replace(specimen, places=own) for specimen, own in zip(whole.specimens, places, strict=True))
+    return replace(whole, name=name, specimens=specimens)
+
+
+def _stored(path: Path) -> Dataset | None:
+    """The dataset that a path holds or names, or None if it is a table still to be understood."""
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+        from calib.data import catalogue
+
+        if str(path) in catalogue.names():
+            return _with_checksum(catalogue.load(str(path)), catalogue.path(str(path)))
+        cure = "Check its name." if path.suffix else suggestion(str(path), catalogue.names())
+        raise InputError(f"{path}: there is no such file or bundled dataset.\n{cure}")
+    if path.suffix.lower() not in (".parquet", ".pq") or not path.is_file():
+        return None
+    from calib.data import parquet
+
+    limits.check_limit(path.stat().st_size, limits.FILE_BYTES, "bytes", path, "Export fewer rows or columns.")
+    return _with_checksum(parquet.from_file(path), path) if parquet.is_dataset(path) else None
+
+
+def _framed(frame: "pd.DataFrame", overrides: Overrides) -> Dataset | None:
+    from calib.reading.readers.frame import from_frame
+
+    return from_frame(frame) if overrides == Overrides() else None
+
+
+def _with_checksum(dataset: Dataset, path: Path) -> Dataset:
+    source = Source(path.name, hashlib.sha256(path.read_bytes()).hexdigest())
+    return replace(dataset, sources=(*dataset.sources, source))
+
+
+def _amended(dataset: Dataset, facts: Facts, overrides: Overrides, given: str) -> Dataset:
+    if overrides != Overrides():
+        raise InputError(
+            f"{dataset.name}: this is a finished dataset, with no sheets, columns or clock to choose.\n"
+            "Leave out --sheet, --column, --decimal, --encoding, --date-order, --zero and --stage."
+        )
+    if not given:
+        return dataset
+    if facts.origin and weakest([facts.origin, dataset.origin]) != facts.origin:
+        raise InputError(
+            f"{dataset.name}: these numbers are {dataset.origin}, and cannot become {facts.origin}.\n"
+            "Leave out --origin."
+        )
+    specimens = tuple(specimen_with(specimen, facts, dataset.name) for specimen in dataset.specimens)
+    levels = {(s.stress, s.load, s.ratio) for s in dataset.specimens}
+    heats = {s.temperature for s in dataset.specimens}
+    differing = {"initial": len(levels) > 1, "temperature": len(heats) > 1}
+    warnings = tuple(
+        f"{dataset.name}: {flag(name)} gives one value to specimens that had different ones."
+        for name, differs in differing.items()
+        if differs and getattr(facts, name)
+    )
+    first, *rest = dataset.sources or (Source(dataset.name),)
+    return replace(
+        dataset,
+        specimens=specimens,
+        origin=facts.origin or dataset.origin,
+        citation=facts.citation or dataset.citation,
+        sources=(replace(first, understood=(*first.understood, ("Given", given))), *rest),
+        warnings=dataset.warnings + warnings,
+    )
+
+
+def _from_table(opened: Opened, file: str, facts: Facts, overrides: Overrides, given: str) -> Dataset:
+    table, account, sha256, title = opened
+    tracks, spare_clocks = find_tracks(table, filled_columns(table))
+    readings = [column for track in tracks for column in (track.reading, track.loss) if column]
+    others = [column for track in tracks for column in track.numeric]
+    parsed = parse_table(table, [track.clock for track in tracks], readings, others, overrides, account)
+    for spare in spare_clocks:
+        check_agreement(parsed, tracks[0].clock, spare, overrides)
+    describe_columns(parsed, [column for track in tracks for column in track.names], account)
+    outside = table.outside(parsed.foot)
+    stated = read_key_lines(outside, parsed.mark, facts, account)
+    stated.texts.update(read_provenance(table.columns, parsed.rows, account))
+    if given:
+        account.note("Given", given)
+    reading = Reading(parsed, stated, facts, overrides)
+    specimens: list[Specimen] = []
+    for track in tracks:
+        specimens += read_track(reading, track, len(tracks) > 1, account)
+        limits.check_limit(len(specimens), limits.SPECIMENS, "specimens", table.where, "Split the file.")
+    if title and len(specimens) == 1:
+        specimens = [replace(specimens[0], name=title)]
+    _note_specimens([specimen.name for specimen in specimens], account)
+    return Dataset(
+        name=title or Path(file).stem,
+        specimens=tuple(specimens),
+        origin=facts.origin or stated.texts.get("origin", "digitised" if is_digitised(table.columns) else "measured"),
+        citation=facts.citation or stated.texts.get("citation", ""),
+        sources=(Source(file, sha256, account.understood(), heading(outside), _started(parsed)),),
+        warnings=account.warnings(),
+    )
+
+
+def _started(parsed: Parsed) -> str:
+    """The earliest timestamp of the readings, if they have any."""
+    firsts = [(line.hours[parsed.rows[[0, -1]]], line) for line in parsed.timelines.values() if line.dated]
+    return min((line.show(hours).replace(" ", "T") for ends, line in firsts for hours in ends if hours > 0), default="")
+
+
+def _note_specimens(names: list[str], account: Account) -> None:
+    account.note("Specimens", f"{counted(len(names), 'specimen')}: {listed([quoted(n) for n in names], 20)}")

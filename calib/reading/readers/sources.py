@@ -1,0 +1,106 @@
+"""From a path or a DataFrame to its table, with the start of the account."""
+
+import hashlib
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from calib.errors import InputError
+from calib.files.code_pages import CODE_PAGES
+from calib.files.decoding import decode, read_bytes
+from calib.grammar import listed, quoted
+from calib.reading.account import Account
+from calib.reading.cells.grid import frame_grid
+from calib.reading.formats.delimited import SEPARATORS, text_grid
+from calib.reading.formats.parquet_table import PARQUET, parquet_grid
+from calib.reading.overrides import Overrides
+from calib.reading.readers.sheets import Book, has_sheets, open_book, table_of
+from calib.reading.table.layout import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Opened(NamedTuple):
+    """``title`` tells one sheet's test from the others of its workbook."""
+
+    table: Table
+    account: Account
+    sha256: str = ""
+    title: str = ""
+
+
+def as_source(source: object) -> "Path | pd.DataFrame":
+    if isinstance(source, str | os.PathLike):
+        return Path(source)
+    import pandas as pd
+
+    if not isinstance(source, pd.DataFrame):
+        raise InputError(f"A {type(source).__name__} cannot be read.\nGive the path of a file, or a DataFrame.")
+    return source
+
+
+def open_table(source: "Path | pd.DataFrame", wanted: tuple[str, ...], overrides: Overrides) -> Opened:
+    """Find the one table that has a time and one of the ``wanted`` roles."""
+    return open_tables(source, wanted, overrides, several=False)[0]
+
+
+def open_tables(
+    source: "Path | pd.DataFrame", wanted: tuple[str, ...], overrides: Overrides, several: bool = True
+) -> list[Opened]:
+    """That table, or one for each sheet of a workbook that holds ``several`` tests."""
+    if not isinstance(source, Path):
+        return [Opened(table_of(frame_grid(source, "DataFrame"), wanted, overrides), Account("DataFrame"))]
+    raw, name = read_bytes(source), source.name.encode(errors="replace").decode()
+    with ThreadPoolExecutor(1) as pool:  # a large file's checksum takes half as long as its parsing
+        checksum = pool.submit(hashlib.sha256, raw)
+        if has_sheets(raw):
+            found = _from_sheets(open_book(raw, str(source), wanted, overrides), name, several)
+        else:
+            account = Account(name)
+            found = [Opened(_from_bytes(raw, str(source), wanted, overrides, account), account)]
+    for opened in found:
+        _note_layout(opened.table, opened.account)
+    return [opened._replace(sha256=checksum.result().hexdigest()) for opened in found]
+
+
+def _note_layout(table: Table, account: Account) -> None:
+    if table.body.noun == "column":
+        account.note("Format", "the table runs across, so each of its rows is called a column below")
+    for note in table.notes:
+        account.note("Format", note)
+    for warning in table.warnings:
+        account.warn("Format", warning)
+    account.note("Header", table.grid.places(table.header_rows) if table.header_rows else "none")
+
+
+def _from_sheets(book: Book, file: str, several: bool) -> list[Opened]:
+    tables = book.chosen(several)
+    whole = len(tables) > 1
+    titles = book.titles() if whole else {}
+    found: list[Opened] = []
+    others = [quoted(name) for name in book.names if name not in tables]
+    for sheet, table in tables.items():
+        account = Account(f"{file}, {book.part} {quoted(sheet)}" if whole else file)
+        unused = f"; not used: {listed(others)}" if others and not found else ""
+        account.note("Format", f"{book.kind}, {book.part} {quoted(sheet)}{unused}")
+        found.append(Opened(table, account, title=titles.get(sheet, "")))
+    for sheet in book.unread(whole):
+        about_all = replace(found[0].account, where=file)
+        about_all.warn("Format", f"{book.part} {quoted(sheet)} is left out, as no readings were found in it")
+    return found
+
+
+def _from_bytes(raw: bytes, where: str, wanted: tuple[str, ...], overrides: Overrides, account: Account) -> Table:
+    if raw.startswith(PARQUET):
+        account.note("Format", "Parquet table")
+        return table_of(parquet_grid(raw, where), wanted, overrides)
+    raw, encoding, rival = decode(raw, where, overrides.encoding)
+    grid = text_grid(raw, where)
+    account.note("Format", f"text in {encoding}, separated by {SEPARATORS[grid.separator]}")
+    if rival:
+        cure = f"if names look wrong, give another, such as --encoding {rival} ({CODE_PAGES[rival]})"
+        account.warn("Format", f"the encoding is a guess ({encoding}); {cure}")
+    return table_of(grid, wanted, overrides)

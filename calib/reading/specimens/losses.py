@@ -1,0 +1,229 @@
+"""From a specimen's loads, stresses, remaining shares or losses to losses as fractions."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.data.dataset import Specimen
+from calib.errors import InputError
+from calib.grammar import counted, in_hours
+from calib.reading.account import Account
+from calib.reading.cells.grid import Grid, Rows
+from calib.reading.facts import INITIAL, LARGEST, Facts, initial_as, initial_question, show, with_initial
+from calib.reading.series import Series
+from calib.reading.table.columns import Column
+from calib.reading.table.parsed import Parsed
+from calib.reading.table.tracks import Track
+from calib.units import Quantity
+
+_LEAST_STRESS = 10.0  # MPa
+_NOTABLE, _LEAST_NOTABLE = 0.1, 0.001  # of the last loss, and of the initial value
+
+
+class Losses(NamedTuple):
+    """A series whose values are losses, and its specimen with the initial value and resolution."""
+
+    series: Series
+    specimen: Specimen
+
+
+def from_levels(
+    series: Series,
+    at_zero: float | None,
+    column: Column,
+    step: float,
+    specimen: Specimen,
+    given: Facts,
+    account: Account,
+) -> Losses:
+    """Losses from what is left of the load or stress."""
+    kind = column.unit("").kind
+    initial = _initial(series, at_zero, column, specimen, given, account)
+    if kind != "share" or (column.label.role != "remaining" and initial < 0.98):
+        specimen = with_initial(specimen, kind, initial)
+    loss = initial - series.values
+    loss /= initial
+    log = specimen.log and replace(specimen.log, initial=initial)
+    return Losses(replace(series, values=loss), replace(specimen, resolution=step / initial, log=log))
+
+
+def is_given(column: Column, given: Facts) -> bool:
+    """Whether ``--initial`` takes the place of a column's reading at time zero."""
+    return given.initial is not None and given.initial.kind == column.unit("").kind != "share"
+
+
+def _initial(
+    series: Series, at_zero: float | None, column: Column, specimen: Specimen, given: Facts, account: Account
+) -> float:
+    kind = column.unit("").kind
+    expected = 1.0 if (kind, column.label.role) == ("share", "remaining") else initial_as(kind, specimen)
+    first = float(series.values[0])
+
+    def shown(value: float) -> str:
+        return show(Quantity(value, kind), column.unit("").name)
+
+    if at_zero is not None and at_zero > 0 and not is_given(column, given):
+        initial, source = at_zero, "the reading at time zero"
+    elif expected:
+        initial, source = expected, "from --initial" if given.initial else "as stated"
+        if kind != "share" and not getattr(specimen, INITIAL[kind]):
+            account.warn("Initial", f"losses count from {shown(initial)}, which is worked out and not a reading")
+    elif series.dense and series.hours[0] <= 1 / 60 and first > 0:
+        initial, source = first, "the first reading"
+        account.warn("Initial", "there is no reading at time 0, so losses count from the first; or give --initial")
+    else:
+        question = initial_question(kind)
+        raise InputError(
+            f"{account.place}: the initial value is not known, as no row at time 0 has one above zero.\n"
+            f"Add that row, or give --initial, such as {question.example}.",
+            question=question,
+        )
+    account.note("Initial", f"{shown(initial)}, {source}")
+    if at_zero and expected and abs(at_zero / expected - 1) > (1e-4 if getattr(specimen, INITIAL[kind]) else 0.01):
+        account.warn(
+            "Initial",
+            f"the reading at time zero is {shown(at_zero)}, but the initial value is given as {shown(expected)}; "
+            f"losses count from {shown(initial)}",
+        )
+    return initial
+
+
+def with_doubt(
+    specimen: Specimen,
+    loss: float,
+    at_zero: float,
+    bounds: tuple[float, float],
+    shown: Callable[[float], str],
+    account: Account,
+) -> Specimen:
+    """Keep the log's doubt about its value at time zero. ``loss`` is the last."""
+    less, more = 1 - bounds[0] / at_zero, bounds[1] / at_zero - 1
+    tell = account.warn if max(less, more) > max(_NOTABLE * loss, _LEAST_NOTABLE) else account.note
+    tell(
+        "Initial",
+        f"no hold shows the initial value, and the end of the ramp puts it between {shown(bounds[0])} and "
+        f"{shown(bounds[1])}, so each loss may be {100 * less:.2f} % less or {100 * more:.2f} % more; "
+        "--initial settles it",
+    )
+    return replace(specimen, initial_doubt=(less, more))
+
+
+def as_fractions(series: Series, column: Column, step: float, specimen: Specimen, account: Account) -> Losses:
+    """A column of losses as fractions, and with the right sign."""
+    whole = loss_scale(column, specimen)
+    if not whole:
+        raise InputError(
+            f"{account.place}: {column} is a loss of {column.unit('').kind}, and the initial value is not known.\n"
+            f"Give it with --initial, in {column.unit('').name}.",
+            question=initial_question(column.unit("").kind),
+        )
+    loss = series.values / whole
+    if series.strain is None and loss[-1] < 0 and np.mean(loss <= 0) > 0.9:
+        account.note("Readings", "the losses have minus signs, and are read as positive")
+        loss = 0.0 - loss
+    if np.abs(loss).max() < 1e-3 and series.hours[-1] >= 100 and column.unit("").name == "%" and not column.told:
+        account.doubt(
+            "Readings",
+            f"no loss reaches 0.1 %, which is less than any steel's; if they are fractions, give "
+            f"{column.flag('fraction')}",
+        )
+    return Losses(replace(series, values=loss), replace(specimen, resolution=step / whole))
+
+
+def from_losses(series: Series, at_zero: float | None, specimen: Specimen, account: Account) -> Losses:
+    if at_zero and abs(at_zero) > 1.5 * specimen.resolution:
+        account.warn("Readings", f"the loss at time 0 is {100 * at_zero:.3g} %, not 0; check the times")
+    return Losses(series, replace(specimen, log=specimen.log and replace(specimen.log, initial=1.0)))
+
+
+def loss_scale(column: Column, specimen: Specimen) -> float | None:
+    """What a value in a column of losses is a part of."""
+    kind = column.unit("").kind
+    return 1.0 if kind == "share" else initial_as(kind, specimen)
+
+
+def check_size(series: Series, column: Column, account: Account) -> None:
+    """Question loads or stresses that no steel bears, which are in another unit than their header says."""
+    unit, usual = column.unit(""), float(np.quantile(series.values[:: len(series) // 1000 + 1], 0.75, method="lower"))
+    if unit.kind not in LARGEST:
+        return
+    held = f"{column} holds {show(Quantity(usual, unit.kind), unit.name)}"
+    if usual > LARGEST[unit.kind]:
+        likely = column.likely_unit()
+        raise InputError(
+            f"{account.place}: {held}, which no steel bears.\n"
+            f"Correct its unit, or give it, as in {column.flag(column.with_role(likely))}.",
+            question=column.unit_question(),
+        )
+    if unit.kind == "stress" and usual < _LEAST_STRESS and not column.told:
+        account.warn("Readings", f"{held}, far less than in a test of prestressing steel; check its unit")
+
+
+def check_plausible(series: Series, column: Column, body: Grid, account: Account) -> None:
+    """Refuse losses that no steel has. They come from a column that is not what its header says."""
+    loss, steady = series.values, series.strain is None
+    row = int(loss.argmax() if loss.max() >= -loss.min() else loss.argmin())
+    gains = loss[row] < -0.1 or np.median(loss[:: max(len(loss) // 5000, 1)]) < -0.005
+    if abs(loss[row]) < 1 and not (steady and (gains or loss[0] > 0.5 or loss[row] > max(0.5, 2 * loss[-1]))):
+        return
+    cause = f"{account.place}: {column} gives a loss of {100 * loss[row]:.3g} % at {in_hours(series.hours[row])}."
+    # Only a column that is wrong throughout can be cured by another meaning.
+    is_loss, usual = column.label.role == "loss", np.median(loss)
+    if -0.005 <= usual <= 0.5:
+        raise InputError(
+            f"{cause}\nCorrect that reading ({body.span(series.rows[row], series.rows[row])}), or remove it."
+        )
+    other, words, check = (
+        ("remaining", "what remains", "its unit")
+        if is_loss
+        else ("loss", "the loss", "the initial value and the units")
+    )
+    raise InputError(
+        f"{cause}\nCheck {check}. If it is {words}, give {column.flag(other)}.",
+        question=column.question(f"No steel relaxes like this. What does {column} hold?", {other: words.capitalize()}),
+    )
+
+
+def with_area(specimen: Specimen, parsed: Parsed, track: Track, rows: Rows, account: Account) -> Specimen:
+    """Compare a stress with the load beside it. If they keep one ratio, that is the cross-section."""
+    if track.stress is None:
+        return specimen
+    load, stress = (np.abs(parsed.values[c][rows[:: len(rows) // 5000 + 1]]) for c in (track.reading, track.stress))
+    loaded = (load > np.nanmax(load, initial=0) / 4) & (stress > 0)
+    if not loaded.any():
+        return specimen
+    load, stress, stated = load[loaded], stress[loaded], specimen.steel.area
+    area = float(f"{np.median(load / stress):.5g}")
+    rounding = parsed.steps[track.reading] + area * parsed.steps[track.stress]
+    if np.any(np.abs(load - area * stress) > rounding + 1e-4 * load):
+        account.warn(
+            "Readings",
+            f"{track.reading} and {track.stress} are not in one ratio. The first is used; "
+            f"{track.reading.flag('ignore')} uses the second",
+        )
+        return specimen
+    account.note("Readings", f"from {track.reading}; {track.stress} agrees, for a cross-section of {area:g} mm²")
+    if stated and abs(area / stated - 1) > 0.005:
+        account.warn("Stated", f"{track.stress} is the load on {area:g} mm², but the area is given as {stated:g} mm²")
+    return specimen if stated else replace(specimen, steel=replace(specimen.steel, area=area))
+
+
+def compare(series: Series, load: Column, loss: Column, step: float, specimen: Specimen, account: Account) -> None:
+    """Say whether a column of losses, read in steps of ``step``, agrees with the losses from the load."""
+    whole = loss_scale(loss, specimen)
+    if series.beside is None or not whole:
+        return
+    miss = np.nan_to_num(np.abs(np.abs(series.beside / whole) - np.abs(series.values)))
+    wrong = miss > specimen.resolution + step / whole / 2 + 1e-6
+    if not wrong.any():
+        account.note("Readings", f"from {load}; {loss} agrees")
+        return
+    row = int(miss.argmax())
+    account.warn(
+        "Readings",
+        f"{load} and {loss} disagree at {counted(int(wrong.sum()), 'reading')}: at {in_hours(series.hours[row])} they "
+        f"give {100 * series.values[row]:.3g} % and {100 * series.beside[row] / whole:.3g} %. The first is used; "
+        f"{load.flag('ignore')} uses the second",
+    )

@@ -1,0 +1,81 @@
+"""The load at which a stage starts to relax, and when.
+
+A hold gives it. With none it is the last reading of the ramp, which may scatter, or may have missed the top. The top
+is no higher than the line of the ramp goes, nor than a power law through the next readings leads back to.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.reading.stages.course import HOLD, NEAR, RAMP, Course, Stage
+from calib.reading.stages.loading import arrival
+from calib.steel import Array
+
+_SLOW = 1 / 30  # hours between readings, in which a whole ramp and hold may pass
+_MATTERS = 0.01  # of the loss
+_SURE = 4.0  # standard deviations
+_FLATTEST = 0.08  # exponent of a power law
+
+
+class Initial(NamedTuple):
+    """Where the top of the ramp was ``missed``, ``load`` is only a guess, and ``early`` is the hours by which it came
+    before the stage's first reading. ``bounds`` are the least and most that the load may be, if it is in doubt."""
+
+    load: float
+    missed: bool = False
+    early: float = 0.0
+    bounds: tuple[float, float] | None = None
+
+
+def initial_of(course: Course, test: Stage) -> Initial:
+    trace = course.trace
+    before = next((stage for stage in course.stages if stage.last == test.first), test)
+    if before.name == HOLD:
+        level = trace.loads[trace.at(trace.hours[before.first] + course.hours(before) / 3) : before.last + 1]
+        return Initial(float(np.median(level)))
+    load = float(trace.loads[test.first])
+    drawn = before.name == RAMP and not trace.typed and test.last - test.first > NEAR
+    return _at_top(course, before, test, load) if drawn else Initial(load)
+
+
+def _at_top(course: Course, ramp: Stage, test: Stage, load: float) -> Initial:
+    trace, top, travel = course.trace, ramp.last, course.channels.travel
+    intervals = np.diff(trace.hours[max(top - 2, 0) : top + 4]) / np.diff(trace.rows[max(top - 2, 0) : top + 4])
+    own_time = np.ptp(np.diff(np.log(intervals))) < 0.15  # a machine that marks the top changes its interval there
+    later = slice(top + 1, min(top + 8 * NEAR, test.last) + 1)
+    logs = np.log(trace.hours[later] - trace.hours[top])
+    loads = np.interp(np.linspace(logs[0], logs[-1], 3), logs, trace.loads[later])
+    early, late = -np.diff(loads)[:, None] + np.array([[_SURE, 0], [-_SURE, 0]]) * trace.blur
+    growth = np.maximum(late / np.maximum(early, trace.blur), np.exp(_FLATTEST * np.ptp(logs) / 2))
+    most, likely = loads[0] + early / (growth - 1)  # Aitken's extrapolation, with the noise against it and without
+    matters = max(trace.tolerance / 2, _MATTERS * course.fall(test))
+    missed = Initial(float(max(likely, load)), True, float(intervals[min(top, 2) - 1] / 2))
+    if top - ramp.first < 3:  # too few readings to draw the ramp
+        return missed if own_time and (most - load > matters or intervals[0] > _SLOW) else Initial(load)
+
+    # The ramp is drawn against the extension if that shows where it ends, or else against time.
+    rows = np.append(np.arange(max(ramp.first, top - np.clip((top - ramp.first) // 3, 6, 200)), top + 1), top + 1)
+    by_travel = travel is not None and arrival(course, ramp) is not None
+    along = travel[trace.rows[rows]] if travel is not None and by_travel else trace.hours[rows]
+    (here, beyond), blur, scatter = _line((along - along[-2]) / np.ptp(along), trace.loads[rows[:-2]], trace.blur)
+    rough = abs(here - load) + _SURE * min(blur, scatter) if scatter > 2 * trace.blur else 0.0
+    short = (beyond if by_travel else here) - load > _SURE * np.hypot(scatter, blur)
+    unseen = min(most, beyond) - load if own_time else 0.0
+    if short and unseen > matters and loads[0] - loads[1] > trace.tolerance / 2:
+        return missed._replace(load=float(beyond if by_travel else min(missed.load, here)))
+    low, high = min(max(load - rough, trace.loads[top + NEAR]), load), load + max(rough, unseen)
+    return Initial(load, bounds=(float(low), float(high)) if high - low > trace.tolerance / 2 else None)
+
+
+def _line(along: Array, loads: Array, noise: float) -> tuple[Array, float, float]:
+    """The loads at the last two of ``along``, from those at the others, by a line or, if they bend, a polynomial.
+    With them come the standard error of the first, and the scatter about the line."""
+    fits = []
+    for terms in range(2, np.clip(len(loads) - 1, 3, 5)):
+        basis, freedom = np.vander(along, terms), len(loads) - terms
+        weights = basis @ np.linalg.pinv(basis[:-2])
+        squares = max(np.sum((weights[:-2] @ loads - loads) ** 2), freedom * noise**2)
+        fits.append((len(loads) * np.log(squares) + 3 * terms, weights, (squares / freedom) ** 0.5 * (1 + 2 / freedom)))
+    _, weights, scatter = min(fits, key=lambda fit: fit[0])
+    return weights[-2:] @ loads, float(scatter * np.linalg.norm(weights[-2])), float(scatter)

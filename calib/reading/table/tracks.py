@@ -1,0 +1,180 @@
+"""Which columns belong together: one track in a long table, one a specimen in a wide table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import permutations
+
+import pyarrow.compute as pc
+
+from calib.errors import InputError, Question
+from calib.files import limits
+from calib.grammar import listed
+from calib.reading.table.columns import Column, having
+from calib.reading.table.layout import Table
+from calib.reading.table.time_columns import Clock, find_clocks, finest_first
+from calib.vocabulary import READINGS, fold
+
+STATED_IN_COLUMNS = ("initial", "fpu", "fpy", "area", "modulus")
+STRAINS = ("strain change", "strain")
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A column of readings with all that goes with it. A ``loss`` or a ``stress`` may be given beside a load."""
+
+    name: str
+    clock: Clock
+    reading: Column
+    loss: Column | None
+    stress: Column | None
+    temperature: Column | None
+    strain: Column | None
+    extension: Column | None
+    stated: tuple[Column, ...]
+    names: tuple[Column, ...]
+
+    @property
+    def numeric(self) -> list[Column]:
+        logged = (self.reading, self.loss, self.stress, self.temperature, self.strain, self.extension)
+        return [column for column in (*logged, *self.stated) if column]
+
+
+def filled_columns(table: Table) -> list[Column]:
+    """The columns that have a role and at least one digit or name in them."""
+
+    def filled(column: Column) -> bool:
+        pattern = r"\S" if column.label.role == "specimen" else r"\p{Nd}"
+        parts = (column.cells[:20], column.cells)
+        return any(pc.any(pc.match_substring_regex(cells, pattern)).as_py() for cells in parts)
+
+    return [column for column in table.columns if column.label.role and filled(column)]
+
+
+def find_tracks(table: Table, columns: list[Column]) -> tuple[list[Track], list[Clock]]:
+    """The tracks, and any further columns of time that ought to say the same as theirs."""
+    readings, losses = _readings(having(columns, *READINGS), table.where)
+    limits.check_limit(len(readings), limits.SPECIMENS, "specimens", table.where, "Split the file.")
+    clocks = find_clocks(columns, table.where)
+    side_by_side = len({_left_of(reading, [c.column for c in clocks]) for reading in readings}) > 1
+    clocks = clocks if side_by_side else finest_first(clocks)
+    names = _names(readings, side_by_side, table.where)
+
+    keys = [_key(name) for name in names]
+
+    @cache
+    def partners(*roles: str) -> list[list[Column]]:
+        return _shared_out(having(columns, *roles), keys)
+
+    tracks = []
+    for position, reading in enumerate(readings):
+        own = _left_of(reading, [clock.column for clock in clocks]) if side_by_side else clocks[0].column
+        tracks.append(
+            Track(
+                name=names[position],
+                clock=next(clock for clock in clocks if clock.column is own),
+                reading=reading,
+                loss=losses[position] if losses else None,
+                stress=_stress_beside(reading, [c for c in having(columns, *READINGS) if c not in readings]),
+                temperature=only(partners("temperature")[position], table.where),
+                strain=only(partners(*STRAINS)[position], table.where),
+                extension=next((c for c in partners("extension")[position] if c.label.unit), None),
+                stated=tuple(column for role in STATED_IN_COLUMNS for column in partners(role)[position]),
+                names=tuple(partners("specimen")[position]),
+            )
+        )
+    return tracks, [] if side_by_side else clocks[1:]
+
+
+def only(columns: Sequence[Column], where: str) -> Column | None:
+    """The one column of a role. Of several, the one that the user or a plain header singles out."""
+    best = [c for c in columns if c.told] or [c for c in columns if c.label.plain] or columns
+    if len(best) > 1:
+        raise _which(best, where)
+    return best[0] if best else None
+
+
+def _which(columns: Sequence[Column], where: str, more: str = "") -> InputError:
+    role = columns[0].label.role
+    if len(columns) == 2:
+        wording, choices = "is", [(other.meaning("ignore"), str(one)) for one, other in permutations(columns)]
+    else:
+        wording, choices = "is not", [(column.meaning("ignore"), str(column)) for column in columns]
+    return InputError(
+        f"{where}: {listed(columns)} could each be the {role}.\n"
+        f"Leave out those that are not, as in {columns[-1].flag('ignore')}.{more}",
+        question=Question("column", f"Which of these {wording} the specimen's {role}?", tuple(choices)),
+    )
+
+
+def _key(name: str) -> str:
+    return " ".join(fold(name).split())
+
+
+def _own_name(column: Column) -> str:
+    """What tells a column from others of its role: the A of "Load A", but not the tensile of "Tensile stress"."""
+    return "" if column.label.plain else _key(column.label.name)
+
+
+def _stress_beside(load: Column, unused: list[Column]) -> Column | None:
+    def kind(column: Column) -> str:
+        return column.label.unit.kind if column.label.unit and column.label.role != "loss" else ""
+
+    stresses = [column for column in unused if kind(column) == "stress" and _own_name(column) == _own_name(load)]
+    return stresses[0] if len(stresses) == 1 and kind(load) == "force" else None
+
+
+def _shared_out(columns: list[Column], keys: list[str]) -> list[list[Column]]:
+    """For each specimen, the columns that bear its name, or else stand in its place, or else name nobody."""
+    if len(keys) == 1:
+        return [columns]
+    named: dict[str, list[Column]] = {key: [] for key in keys}
+    common: list[Column] = []
+    for column in columns:
+        named.get(_key(column.label.name), common).append(column)
+    one_each = len(columns) == len(keys) and len({column.label.unit for column in columns}) == 1
+    return [named[key] or ([columns[place]] if one_each else common) for place, key in enumerate(keys)]
+
+
+def _left_of(reading: Column, clocks: list[Column]) -> Column:
+    return next((column for column in reversed(clocks) if column.number < reading.number), clocks[0])
+
+
+def _readings(columns: list[Column], where: str) -> tuple[list[Column], list[Column]]:
+    """The columns to read, and the losses that stand beside them one for one."""
+    if not columns:
+        raise InputError(f"{where}: the column of readings holds no numbers.\nFill it, or name another with --column.")
+    columns = [column for column in columns if column.label.unit] or columns
+    levels = [column for column in columns if column.label.role != "loss"]
+    losses = [column for column in columns if column.label.role == "loss"]
+
+    def one_kind(group: list[Column], kinds: tuple[str, ...]) -> list[Column]:
+        """The same readings may be given in several units. Any one set will do."""
+        sets: dict[tuple[str, str], list[Column]] = {}
+        for column in group:
+            unit = column.label.unit
+            sets.setdefault((unit.kind, unit.name) if unit else (kinds[0], ""), []).append(column)
+        names = [set(map(_own_name, columns)) for columns in sets.values()]
+        if any(own != names[0] for own in names):
+            return group
+        return sets[min(sets, key=lambda unit: kinds.index(unit[0]))] if sets else []
+
+    levels = one_kind(levels, ("force", "stress", "share"))
+    losses = one_kind(losses, ("share", "force", "stress"))
+    if len(levels) != len(losses):
+        return max(levels, losses, key=len), []
+    places = {_key(level.label.name): place for place, level in enumerate(levels)}
+    by_name = len(places) == len(levels) and set(places) == {_key(loss.label.name) for loss in losses}
+    return levels, sorted(losses, key=lambda loss: places[_key(loss.label.name)]) if by_name else losses
+
+
+def _names(readings: list[Column], side_by_side: bool, where: str) -> list[str]:
+    if len(readings) == 1:
+        return [""]
+    names = [column.label.name for column in readings]
+    if all(names) and len(set(names)) == len(names):
+        return names
+    if side_by_side:
+        return [str(number) for number in range(1, len(readings) + 1)]
+    example = " ".join(column.flag(f"{column.label.role} {name}") for column, name in zip(readings, "AB", strict=False))
+    raise _which(readings, where, f" If they are specimens, name each, as in {example}.")

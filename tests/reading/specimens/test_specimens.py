@@ -1,0 +1,100 @@
+import pytest
+
+from calib.files import limits
+
+LAYOUTS = {
+    "long": "Specimen,Time (h),Loss (%)\nA,10,1\nA,1000,2\nB,10,3\nB,1000,4\n",
+    "named by an ID": "ID,Time (h),Loss (%)\nA,10,1\nA,1000,2\nB,10,3\nB,1000,4\n",
+    "interleaved": "Specimen,Time (h),Loss (%)\nA,10,1\nB,10,3\nA ,1000,2\nB,1000,4\n",
+    "merged name cells": "Specimen,Time (h),Loss (%)\nA,10,1\n,1000,2\n\nB,10,3\n,1000,4\n",
+    "one coil": "Coil,Specimen,Time (h),Loss (%)\n7,A,10,1\n7,A,1000,2\n7,B,10,3\n7,B,1000,4\n",
+    "wide": "Time (h),Loss A (%),Loss B (%),Mean loss (%)\n10,1,3,2\n1000,2,4,3\n",
+    "wide loads": "Time (h),A (kN),B (kN)\n0,25,50\n10,24.75,48.5\n1000,24.5,48\n",
+    "wide with both": "Time (h),Load A (kN),Loss A (%),Load B (kN),Loss B (%)\n0,25,0,50,0\n"
+    "10,24.75,1,48.5,3\n"
+    "1000,24.5,2,48,4\n",
+    "wide with gaps": "Time (h),Loss A (%),Loss B (%)\n10,1,3\n500,,\n1000,2,4\n",
+    "wide with a units row": "Time,A,B\nh,MPa,MPa\n0,1000,1000\n10,990,970\n1000,980,960\n",
+    "names under a merged header": "Time (h),Loss (%),\n,A,B\n10,1,3\n1000,2,4\n",
+    "quantity over the names": ",Loss (%),\nTime (h),A,B\n10,1,3\n1000,2,4\n",
+    "side by side": "A,,B,\nTime (h),Loss (%),Time (h),Loss (%)\n10,1,10,3\n1000,2,1000,4\n",
+    "side by side, named": "Time A (h),Loss A (%),Time B (min),Loss B (%)\n10,1,600,3\n1000,2,60000,4\n",
+    "a specimen a row": "Loss (%)\nSpecimen,10 h,1000 h\nA,1,2\nB,3,4\n",
+    "on its side": "Time (h),10,1000\nLoss A (%),1,2\nLoss B (%),3,4\n",
+}
+
+
+def curves(dataset):
+    return {s.name: (s.hours.tolist(), (100 * s.loss).round(9).tolist()) for s in dataset.specimens}
+
+
+@pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
+def test_every_layout_gives_the_same_two_specimens(reads, text):
+    dataset = reads(text)
+    assert curves(dataset) == {"A": ([10, 1000], [1, 2]), "B": ([10, 1000], [3, 4])}
+    assert dataset.warnings == ()
+
+
+def test_bare_names_need_to_be_told_what_they_hold(reads, refusal):
+    text = "Time (h),1,2\n10,1,3\n"
+    assert '--column "*=loss %"' in refusal(text)
+    assert curves(reads(text, column="*=loss %")) == {"1": ([10], [1]), "2": ([10], [3])}
+
+
+def test_each_specimen_has_its_own_stress_and_temperature(reads):
+    dataset = reads(
+        "Specimen,Initial stress (MPa),Temperature (°F),Time (h),Loss (%)\n"
+        "A,1302,68,10,1\nA,,,1000,2\nB,1488,104,10,3\n",
+        fpu="1860MPa",
+    )
+    found = [value for s in dataset.specimens for value in (s.over_fpu, s.temperature)]
+    assert found == pytest.approx([0.7, 293.15, 0.8, 313.15])
+
+
+def test_conditions_in_a_wide_header_are_used(reads):
+    dataset = reads("Time (h),Loss at 20 °C 0.7 fpu (%),Loss at 40 °C 80% (%)\n10,1,3\n")
+    found = [value for s in dataset.specimens for value in (s.over_fpu, s.temperature)]
+    assert found == pytest.approx([0.7, 293.15, 0.8, 313.15])
+
+
+@pytest.mark.parametrize(("header", "names"), [("Temperature (°C)", "{} C"), ("Initial load (kN)", "{} kN")])
+def test_unnamed_tests_are_told_apart_by_their_conditions(reads, header, names):
+    dataset = reads(f"{header},Time (h),Loss (%)\n20,10,1\n20,1000,2\n40,10,3\n40,1000,4\n")
+    assert curves(dataset) == {names.format(20): ([10, 1000], [1, 2]), names.format(40): ([10, 1000], [3, 4])}
+
+
+def test_one_reading_of_each_of_many_coils_is_a_dataset(reads):
+    dataset = reads("Coil,Time (h),Loss (%)\n1,1000,2.1\n2,1000,2.4\n3,1000,1.9\n")
+    assert curves(dataset) == {"1": ([1000], [2.1]), "2": ([1000], [2.4]), "3": ([1000], [1.9])}
+
+
+def test_a_mean_is_not_a_specimen(reads):
+    dataset = reads(LAYOUTS["long"] + "Mean,10,2\nMean,1000,3\n")
+    assert list(curves(dataset)) == ["A", "B"]
+    assert "mean" in dataset.warnings[0]
+
+
+NAMES = ["<script>", "=1+1", "$x_$", "[red]", "../a", "试样一", "Éprouvette", "007", "NA", "#1", "1.10", "1a"]
+
+
+def test_any_name_stays_as_it_was_typed(reads):
+    long = "Specimen,Time (h),Loss (%)\n" + "".join(f"{name},10,1\n" for name in NAMES)
+    assert list(curves(reads(long))) == NAMES
+    wide = "Time (h)," + ",".join(f"Loss {name} (%)" for name in NAMES) + "\n10" + ",1" * len(NAMES)
+    assert list(curves(reads(wide))) == NAMES
+
+
+def test_too_many_specimens_are_refused(refusal):
+    rows = "".join(f"S{number},10,1\n" for number in range(limits.SPECIMENS + 1))
+    assert "1,001 specimens are more than the limit of 1,000" in refusal(f"Specimen,Time (h),Loss (%)\n{rows}")
+
+
+def test_a_few_temperatures_and_strains_make_a_history(reads):
+    [specimen] = reads(
+        "Time (h),Stress (MPa),Temperature (°C),Strain change (mm/m)\n"
+        "0,1300,20,0\n24,1270,,\n24,1180,20,-0.46\n50,,60,\n100,1150,60,-0.46\n"
+    ).specimens
+    assert specimen.hours.tolist() == [24, 24, 100]
+    assert specimen.history.hours.tolist() == [0, 24, 50]
+    assert specimen.history.temperature == pytest.approx([293.15, 293.15, 333.15])
+    assert specimen.history.strain == pytest.approx([0, -0.46e-3, -0.46e-3])

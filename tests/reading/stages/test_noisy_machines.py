@@ -1,0 +1,181 @@
+"""Logs from closed forms, with what a real machine adds: a rough ramp, vibration, seating cycles, a clock a step."""
+
+import logs
+import numpy as np
+import pandas as pd
+import pytest
+
+import calib
+from calib.data import parquet
+from calib.data.log import StagesError
+from calib.errors import InputError
+
+LOAD = 180.0  # kN
+JUDGED = {"temperature": "20C", "limit": "2.5%", "fpu": "257kN"}
+
+
+def table(seconds, shares, travel=None, seed=0):
+    loads = LOAD * shares + np.random.default_rng(seed).normal(0, 0.01, len(seconds))
+    frame = pd.DataFrame({"Time (s)": seconds, "Load (kN)": loads.round(2)})
+    return frame if travel is None else frame.assign(**{"Extension (mm)": (6 * travel).round(3)})
+
+
+def rough(loss, seed=0, scatter=0.002, hold=0, exponent=0.17, extension=True):
+    """A ramp of 150 s, read every second as are the first 20 s after time zero, and a power law to 1000 h."""
+    zero = 150 + hold
+    seconds = np.append(np.arange(zero + 20.0), zero + np.geomspace(25, 3.6e6, 50))
+    travel = np.minimum(seconds / 150, 1)
+    shares = travel - loss * (np.maximum(seconds - zero, 0) / 3.6e6) ** exponent
+    shares[:150] += np.random.default_rng(seed).normal(0, scatter, 150)
+    return table(seconds, shares, travel if extension else None, seed)
+
+
+def even(change=0.0):
+    """A ramp, a hold, and 400 readings to 100 h, when the loss is 1.2 %. ``change`` is added to those."""
+    ages = np.linspace(0, 3.6e5, 401)[1:]
+    before = np.arange(0, 301.0, 10)
+    shares = np.append(np.minimum(before / 200, 1), 1 - 0.012 * (ages / 3.6e5) ** 0.2 + change)
+    return np.append(before, 300 + ages), shares
+
+
+def verdict(data, **options):
+    [found] = calib.fit(data, "ceb-power", **JUDGED | options).acceptance.specimens
+    return found
+
+
+@pytest.mark.parametrize("extension", [True, False])
+@pytest.mark.parametrize(("hold", "exponent"), [(0, 0.17), (0, 0.35), (60, 0.17), (60, 0.3)])
+def test_scatter_on_the_ramp_does_not_move_its_top(hold, exponent, extension):
+    for seed in range(12):
+        [specimen] = calib.read(rough(0.0263, seed, hold=hold, exponent=exponent, extension=extension)).specimens
+        assert specimen.load == pytest.approx(1000 * LOAD, abs=50)
+        assert specimen.loss[-1] == pytest.approx(0.0263, abs=4e-4)
+        assert specimen.log.hours[0] * 3600 == pytest.approx(-150 - hold, abs=4)
+        assert not specimen.doubts
+
+
+@pytest.mark.parametrize(
+    ("loss", "expected"), [(0.018, "pass"), (0.0245, "undecided"), (0.0255, "undecided"), (0.032, "fail")]
+)
+def test_doubt_about_the_initial_load_leaves_a_near_verdict_undecided(loss, expected):
+    found = verdict(rough(loss))
+    assert found.verdict == expected
+    assert any("--initial" in reason for reason in found.reasons) == (expected == "undecided")
+
+
+def test_the_doubt_also_holds_for_a_limit_at_100_hours():
+    frame = rough(0.021, exponent=0.08)  # 1.75 % at 100 h, where the limit is 1.8 %
+    assert verdict(frame, limit=None, standard="is-14268").verdict == "undecided"
+    assert verdict(frame, limit=None, standard="is-14268", initial="180kN").verdict == "pass"
+
+
+def test_a_hold_or_a_given_load_settles_the_doubt():
+    assert verdict(rough(0.0245, hold=60)).verdict == verdict(rough(0.0245), initial="180kN").verdict == "pass"
+
+
+def test_a_stored_dataset_keeps_its_doubt(saved):
+    dataset = calib.read(rough(0.0245))
+    [specimen] = calib.read(saved(parquet.to_bytes(dataset), "test.parquet")).specimens
+    assert specimen.initial_doubt == dataset.specimens[0].initial_doubt > (0, 0)
+
+
+@pytest.mark.parametrize("late", [0.1, 0.5, 0.9])
+def test_a_top_between_two_readings_is_asked_for_or_within_the_doubt(late):
+    seconds = np.arange(0, 4000.0) + late
+    frame = table(seconds, np.minimum(seconds / 200, 1) - 0.01 * (np.maximum(seconds - 200, 0) / 3800) ** 0.2)
+    try:
+        [specimen] = calib.read(frame).specimens
+    except StagesError as error:
+        assert "--initial" in str(error)
+    else:
+        assert specimen.load < 1000 * LOAD < specimen.load * (1 + specimen.initial_doubt[1]) + 20
+
+
+@pytest.mark.parametrize("size", [0.001, 0.004, 0.02])
+@pytest.mark.parametrize("period", [2.5, 6, 17])
+def test_vibration_that_comes_back_is_no_slip(size, period):
+    burst = np.pad(size * np.hanning(60) * np.sin(2 * np.pi * np.arange(60) / period), (200, 140))
+    dataset = calib.read(table(*even(burst)))
+    [specimen] = dataset.specimens
+    assert not specimen.doubts
+    np.testing.assert_allclose(specimen.loss, 0.012 * (specimen.hours / 100) ** 0.2, atol=2.5e-4)
+    assert ["vibration" in warning for warning in dataset.warnings] == [True]
+
+
+@pytest.mark.parametrize("period", [5, 8.2, 21])
+def test_vibration_that_lasts_to_the_end_is_no_slip(period):
+    [specimen] = calib.read(
+        table(*even(np.pad(0.003 * np.sin(2 * np.pi * np.arange(80) / period), (320, 0))))
+    ).specimens
+    assert not specimen.doubts
+
+
+@pytest.mark.parametrize("row", [100, 330])
+def test_a_slip_is_still_seen_in_a_log_with_vibration(row):
+    change = np.pad(0.003 * np.sin(np.arange(40.0)), (200, 160)) - 0.004 * (np.arange(400) >= row)
+    [doubt] = calib.read(table(*even(change))).specimens[0].doubts
+    assert "grip slips" in doubt
+
+
+@pytest.mark.parametrize("peak", [0.3, 0.6, 1.0])
+@pytest.mark.parametrize("count", [1, 4])
+def test_seating_cycles_are_not_offered_as_the_test(count, peak):
+    times, (seconds, shares) = np.arange(0, 120.0 * count, 2), even()
+    cycles = peak * (1 - np.abs(times % 120 / 60 - 1)) ** 2
+    [specimen] = calib.read(table(np.append(times, 120 * count + seconds), np.append(cycles, shares))).specimens
+    assert [name for name, _, _ in specimen.log.stages] == ["seating cycles", "ramp", "hold", "relaxation"]
+    assert (specimen.load, specimen.loss[-1]) == (pytest.approx(1000 * LOAD, abs=20), pytest.approx(0.012, abs=2e-4))
+
+
+def test_cyclic_tests_are_refused():
+    assert {logs.cyclic_outcome(logs.draw_cyclic(seed)) for seed in range(100, 140)} == {"right"}
+
+
+def steps(second_starts_at):
+    first = "".join(f"{10 * row},{5 * row}\n" for row in range(5))
+    rows = [
+        (0, second_starts_at),
+        (20, 60),
+        (40, 100),
+        (60, 140),
+        (80, 180),
+        (3680, 179.1),
+        (36_080, 178.6),
+        (360_080, 178.2),
+    ]
+    return f"Time (s),Load (kN)\n{first}\nTime (s),Load (kN)\n" + "".join(f"{time},{load}\n" for time, load in rows)
+
+
+def test_steps_with_their_own_clocks_are_read_end_to_end(reads):
+    dataset = reads(steps(20))
+    np.testing.assert_allclose(dataset.specimens[0].hours, [1, 10, 100])
+    assert dataset.specimens[0].loss[-1] == pytest.approx(0.01)
+    assert any("its own clock" in warning for warning in dataset.warnings)
+
+
+def test_steps_that_do_not_join_are_refused_for_their_clocks(refusal):
+    assert "each step has its own clock" in refusal(steps(20).replace("0,20\n20,60\n40,100\n60,140\n80,180", "0,180"))
+
+
+# The initial load in kN, the last time in hours, and the loss then in percent.
+LABS = {
+    "ramp-noise.csv": (195.3, 1000, 2.63),
+    "ramp-early-top.csv": (186.2, 1000, 2.89),
+    "ramp-refused.csv": (195.3, 1000, 1.9),
+    "seating-cycles.csv": (195.3, 1 / 6, 0.36),
+    "own-clocks.txt": (195.3, 1000, 1.9),
+}
+
+
+@pytest.mark.parametrize("name", LABS)
+def test_laboratories_files_give_their_results(shared, name):
+    [specimen] = calib.read(shared / "labs" / name).specimens
+    assert (specimen.load / 1000, specimen.hours[-1], 100 * specimen.loss[-1]) == pytest.approx(LABS[name], abs=0.03)
+
+
+def test_laboratories_files_give_their_verdicts(shared):
+    assert verdict(shared / "labs/ramp-noise.csv", fpu="279kN").verdict != "pass"
+    assert verdict(shared / "labs/ramp-early-top.csv", fpu="266kN").verdict == "fail"
+    assert verdict(shared / "labs/vibration.csv", fpu="279kN").verdict == "pass"
+    with pytest.raises(InputError, match="no relaxation test"):
+        calib.read(shared / "labs/load-cycles.csv")
