@@ -10,6 +10,8 @@ import numpy as np
 from calib.data.log import Log
 from calib.errors import InputError, suggestion
 from calib.grammar import in_hours
+from calib.messages.message import Message, messages
+from calib.messages.settings import Setting
 from calib.steel import Array, History, Steel
 from calib.units import check_temperature
 
@@ -54,6 +56,9 @@ class Specimen:
     doubts: tuple[str, ...] = ()
     log: Log | None = None
     initial_doubt: tuple[float, float] = (0.0, 0.0)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "doubts", messages(self.doubts))
 
     @property
     def initial_stress(self) -> float | None:
@@ -116,6 +121,9 @@ class Source:
     heading: tuple[tuple[str, str], ...] = ()
     started: str = ""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "understood", tuple((topic, Message(text)) for topic, text in self.understood))
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
@@ -131,6 +139,7 @@ class Dataset:
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", messages(self.warnings))
         if self.origin not in ORIGINS:
             raise InputError(f'{self.name}: unknown origin "{self.origin}".\n{suggestion(self.origin, ORIGINS)}')
         if not self.specimens:
@@ -158,7 +167,10 @@ class Dataset:
             else:
                 warnings.append(f'Specimen "{specimen.name}" has no reading {span}, and is left out.')
         if not kept:
-            raise InputError(f"{self.name}: there are no readings {span}.\nWiden --since or --until.")
+            raise InputError(
+                f"{self.name}: there are no readings {span}.\n"
+                f"Widen the span: change {Setting('since')} or {Setting('until')}."
+            )
         return replace(self, specimens=tuple(kept), warnings=tuple(warnings))
 
     def only(self, names: Iterable[str]) -> "Dataset":
@@ -226,7 +238,7 @@ def _check(specimen: Specimen, where: str) -> None:
         if share is not None and not 0.1 <= share < top:
             raise InputError(
                 f"{where}: the initial stress is {share:.3g} times {strength}.\n"
-                f"Check the value and unit of --{strength} and of the initial load."
+                f"Check the value and unit of {Setting(strength)} and of the initial load."
             )
     if specimen.history is not None:
         check_history(specimen.history, where)

@@ -8,17 +8,17 @@ import numpy as np
 
 from calib.data.dataset import Dataset, Source, Specimen
 from calib.data.log import Log
+from calib.messages.message import Message, messages
 from calib.steel import Array, History, Steel
 
 _TEXTS = ("name", "origin", "citation", "description")
-_NOTES = ("assumptions", "warnings")
 _CONDITIONS = ("resolution", "temperature", "stress", "load", "ratio")
 _LOG_ARRAYS = ("hours", "values", "stray_hours", "stray_values")
 
 
 def describe(dataset: Dataset, **more: Any) -> dict[str, Any]:
     return {
-        **{key: getattr(dataset, key) for key in (*_TEXTS, *_NOTES)},
+        **{key: getattr(dataset, key) for key in (*_TEXTS, "assumptions", "warnings")},
         **more,
         "sources": [_describe_source(source) for source in dataset.sources],
         "specimens": [_describe(specimen) for specimen in dataset.specimens],
@@ -27,7 +27,10 @@ def describe(dataset: Dataset, **more: Any) -> dict[str, Any]:
 
 def dataset_of(description: dict[str, Any], specimens: Iterable[Specimen]) -> Dataset:
     texts: dict[str, Any] = {key: str(description[key]) for key in _TEXTS}
-    notes: dict[str, Any] = {key: tuple(map(str, description[key])) for key in _NOTES}
+    notes: dict[str, Any] = {
+        "assumptions": tuple(map(str, description["assumptions"])),
+        "warnings": messages(description["warnings"]),
+    }
     return Dataset(specimens=tuple(specimens), sources=tuple(map(_source, description["sources"])), **texts, **notes)
 
 
@@ -68,7 +71,8 @@ def _optional(**entries: Any) -> dict[str, Any]:
 
 
 def _source(entry: dict[str, Any]) -> Source:
-    understood, heading = (tuple((str(a), str(b)) for a, b in entry.get(key, ())) for key in ("understood", "heading"))
+    understood = tuple((str(topic), Message(finding)) for topic, finding in entry.get("understood", ()))
+    heading = tuple((str(key), str(value)) for key, value in entry.get("heading", ()))
     return Source(str(entry["name"]), str(entry["sha256"]), understood, heading, str(entry.get("started", "")))
 
 
@@ -91,7 +95,7 @@ def specimen_of(entry: dict[str, Any], hours: Array, loss: Array) -> Specimen:
         steel=Steel(hot_yield=hot_yield, **_given(steel, float)),
         history=History(**_given(history, lambda column: np.array(column, dtype=float))) if history else None,
         places={float(time): str(place) for time, place in entry.get("places", ())},
-        doubts=tuple(map(str, entry.get("doubts", ()))),
+        doubts=messages(entry.get("doubts", ())),
         log=_log(entry["log"]) if "log" in entry else None,
         initial_doubt=(less, more),
         **_given({key: entry[key] for key in _CONDITIONS}, float),

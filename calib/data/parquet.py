@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 from calib.data.dataset import Dataset, Specimen
 from calib.data.description import dataset_of, describe, specimen_of
 from calib.errors import InputError, check_format
+from calib.messages.storage import from_stored, to_stored
 from calib.units import celsius
 
 FORMAT = 1
@@ -37,7 +38,7 @@ _METADATA_UNITS = {"time": "h", "stress": "MPa", "force": "N", "area": "mm²", "
 def to_bytes(dataset: Dataset) -> bytes:
     """The file's content. The same dataset gives the same bytes."""
     description = {"format": FORMAT, **describe(dataset, units={"columns": _COLUMNS, "metadata": _METADATA_UNITS})}
-    text = json.dumps(description, allow_nan=False).encode()
+    text = json.dumps(to_stored(description), allow_nan=False).encode()
     table = _table(dataset)
     table = table.replace_schema_metadata({_KEY: text, _CHECKSUM: _checksum(text, table)})
     sink = pa.BufferOutputStream()
@@ -74,6 +75,7 @@ def _read(file: pq.ParquetFile, path: Path | str) -> Dataset:
         raise InputError(f"{path}: this is a plain table, not a calib dataset.\nOpen it with calib.read.")
     description = json.loads(metadata[_KEY])
     check_format(dict(description).get("format"), FORMAT, path)
+    description = from_stored(description)
     if file.metadata.num_rows > MOST_READINGS:
         raise InputError(f"{path}: more than {MOST_READINGS:,} readings.\nAverage them in bins of time.")
     table = file.read(columns=list(_COLUMNS), use_threads=False)

@@ -24,13 +24,6 @@ if TYPE_CHECKING:
     from calib.calibration.result import Calibration
 
 
-class _Arguments(Keys):
-    """Keys that a refusal names as Python's arguments, not as flags."""
-
-    def name(self, key: str) -> str:
-        return "steel_class" if key == "class" else key
-
-
 def chi_r(ratio: ArrayLike, omega: ArrayLike) -> Array | float:
     """Ghali and Treviño's relaxation reduction coefficient, Eq. A1. The arguments broadcast.
 
@@ -124,7 +117,7 @@ def code_loss(
         "overstressed": overstressed,
         "aerb_k1": aerb_k1,
     }
-    keys = _Arguments({}).overridden(**{key: np.asarray(value).tolist() for key, value in given.items()})
+    keys = Keys({}).overridden(**{key: np.asarray(value).tolist() for key, value in given.items()})
     ratios, hours = _together(ratio=ratio, time=_hours(time))
     if not np.all((ratios > 0) & (ratios < 1)):
         raise InputError("ratio: this is not between 0 and 1.\nGive the initial stress over fpu, such as 0.7.")

@@ -11,6 +11,7 @@ import pyarrow as pa
 from calib.errors import InputError, Question
 from calib.files import limits
 from calib.files.code_pages import CODE_PAGES, MIXED, code_page
+from calib.messages.settings import Setting
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -65,7 +66,7 @@ def decode(raw: bytes, where: str, encoding: str | None = None) -> Decoded:
             raw = raw.decode(encoding).encode()
         except UnicodeError:
             raise InputError(
-                f"{where}: this is not valid {encoding} text.\nName its encoding with --encoding, or save it as UTF-8.",
+                f"{where}: this is not valid {encoding} text.\nGive {Setting('encoding')}, or save it as UTF-8.",
                 question=Question("encoding", "In what language was this file written?", tuple(CODE_PAGES.items())),
             ) from None
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", raw[:4096])) > 8:

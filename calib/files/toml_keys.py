@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeAlias
 from calib import units
 from calib.errors import InputError, check_format, suggestion
 from calib.files.decoding import read_text
+from calib.messages.settings import Setting
 
 Sign: TypeAlias = Literal["any", "above zero", "zero or more", "below zero", "zero or less"]
 
@@ -46,7 +47,7 @@ class Keys:
     """One table of a file. Call :meth:`allow` first, so that a misspelt key is not reported as missing.
 
     A key is required unless a ``default`` is given; ``key in keys`` tells whether it is there. A list reads
-    as a table whose keys are its positions. ``options`` are keys that the command line gave.
+    as a table whose keys are its positions. ``options`` are keys that were given as settings.
     """
 
     entries: Mapping[str, Any]
@@ -64,14 +65,14 @@ class Keys:
         return len(self.entries)
 
     def name(self, key: str) -> str:
-        """A key as the user knows it, such as ``concrete.area`` or ``--stress``."""
-        return f"{self.prefix}{key}" if self._file(key) else f"--{key.replace('_', '-')}"
+        """A key as the user knows it, such as ``concrete.area``, or the setting of that name."""
+        return f"{self.prefix}{key}" if self._file(key) else str(Setting(key))
 
     def where(self, key: str) -> str:
         return f"{self.file}, {self.name(key)}" if self._file(key) else self.name(key)
 
     def overridden(self, **options: object) -> "Keys":
-        """This table with command-line options in place of its keys. An option of None was not given."""
+        """This table with settings in place of its keys. An option of None was not given."""
         given = {key: value for key, value in options.items() if value is not None}
         return replace(self, entries={**self.entries, **given}, options=self.options.union(given))
 

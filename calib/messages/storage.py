@@ -13,11 +13,7 @@ _HOLDERS = {"warnings", "reasons", "reservations", "doubts", "understood", "not_
 # Releases 0.1 and 0.2 stored the strings alone.
 _OLD_VALUE = r'"[^"]+"|(?:LOSS@)?\d(?:[\w%@:/.-]*[\w%])?|(?:all|point|comma|dmy|mdy|ymd|cp\d+|LAB\.toml)\b'
 _OLD_FLAG = re.compile(rf"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)(?: ({_OLD_VALUE}))?")
-_OLD_NOTES = (
-    ": a total, a mean or a forecast.",
-    ": a total or a mean.",
-    "is left out, as no readings were found in it.",
-)
+_OLD_NOTE = re.compile(r": a total(, a mean or a forecast| or a mean)\.$|: the encoding is a guess ")
 
 
 def for_json(document: Any) -> Any:
@@ -57,7 +53,9 @@ def _of_old_release(text: str) -> Message:
         name = flag[1].replace("-", "_")
         return str(Setting(name, (flag[2] or "").strip('"'))) if name in WORDS else flag[0]
 
-    return Message(_OLD_FLAG.sub(setting, text.replace("; calib fit --", "; a fit with --")), text.endswith(_OLD_NOTES))
+    return Message(
+        _OLD_FLAG.sub(setting, text.replace("; calib fit --", "; a fit with --")), bool(_OLD_NOTE.search(text))
+    )
 
 
 def _mapped(value: Any, change: Callable[[str], str], only_under: set[str] | None = None) -> Any:

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from calib.grammar import quoted
+from calib.messages.message import Message
 
 _FIRST = ("Format", "Header", "Column", "Not used", "Specimens", "Stated", "Given", "Stage", "Time zero")
 _MOST = 12  # findings on one topic, or warnings of one kind, before the rest are only counted
@@ -30,18 +31,19 @@ class Account:
     def note(self, topic: str, finding: str) -> None:
         self._notes.append((topic, f"{self.subject}: {finding}" if self.subject else finding))
 
-    def warn(self, topic: str, finding: str) -> None:
-        self._warnings.append((topic, f"{self.place}: {finding}."))
+    def warn(self, topic: str, finding: str, note: bool = False) -> None:
+        """With ``note``, the user should see the finding, but it does not bear on the result."""
+        self._warnings.append((topic, Message(f"{self.place}: {finding}.", note)))
 
     def doubt(self, topic: str, finding: str) -> None:
         """Warn of a suspected slip that could change a verdict."""
         self.warn(topic, finding)
         self.doubts.append(f"{self.place}: {finding}.")
 
-    def skip(self, finding: str) -> None:
+    def skip(self, finding: str, note: bool = False) -> None:
         """Record that something which may be a reading was left out."""
         self.note("Skipped", finding)
-        self.warn("Skipped", f"left out {finding}")
+        self.warn("Skipped", f"left out {finding}", note)
 
     def understood(self) -> tuple[tuple[str, str], ...]:
         kept, more = _first_few(self._notes, spared="Column")

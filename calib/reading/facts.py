@@ -7,6 +7,7 @@ from typing import Any
 from calib import units
 from calib.data.dataset import ORIGINS, Specimen
 from calib.errors import InputError, Question, suggestion
+from calib.messages.settings import Setting
 from calib.steel import Steel
 from calib.units import Quantity
 
@@ -54,10 +55,6 @@ def show(found: Quantity, unit: str = "") -> str:
     return f"{units.express(found.value, unit):.6g} {unit}"
 
 
-def flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 def initial_question(kind: str, example: str = "") -> Question:
     word, usual = ("stress", "1395MPa") if kind == "stress" else ("load", "195.3kN")
     return Question("initial", f"To what {word} was the specimen stressed?", example=example or usual)
@@ -65,7 +62,9 @@ def initial_question(kind: str, example: str = "") -> Question:
 
 def parse_facts(given: Mapping[str, object]) -> Facts:
     """Facts from options, each a text with its unit."""
-    return Facts(**{name: parse_fact(name, text, flag(name)) for name, text in given.items() if text is not None})
+    return Facts(
+        **{name: parse_fact(name, text, str(Setting(name))) for name, text in given.items() if text is not None}
+    )
 
 
 def parse_fact(name: str, text: object, where: str) -> Any:
@@ -108,7 +107,8 @@ def _steel_with(steel: Steel, facts: Facts) -> Steel:
     if limit := facts.elastic_limit:
         if limit.kind == "force" and not area:
             raise InputError(
-                "--elastic-limit: a load needs the cross-section.\nGive --area, such as 140mm2.", question=_AREA
+                f"{Setting('elastic_limit')}: a load needs the cross-section.\nGive {Setting('area')}, such as 140mm2.",
+                question=_AREA,
             )
         changes["elastic_limit"] = limit.value / area if limit.kind == "force" and area else limit.value
     return replace(steel, **changes)
@@ -146,7 +146,7 @@ def with_resolution(specimen: Specimen, facts: Facts) -> Specimen:
         return specimen
     whole = 1.0 if step.kind == "share" else initial_as(step.kind, specimen)
     if not whole:
-        raise InputError(f"--resolution: the initial {step.kind} is not known.\nGive it in %, such as 0.1%.")
+        raise InputError(f"{Setting('resolution')}: the initial {step.kind} is not known.\nGive it in %, such as 0.1%.")
     return replace(specimen, resolution=step.value / whole)
 
 
@@ -176,14 +176,14 @@ def check_possible(specimen: Specimen, where: str) -> None:
     if specimen.load and steel.area and (stress := specimen.load / steel.area) > LARGEST["stress"]:
         raise InputError(
             f"{where}: the load on {steel.area:g} mm² is {stress:.5g} MPa, which no steel bears.\n"
-            "Check the unit of the load, or give the right cross-section, as in --area 140mm2.",
+            f"Check the unit of the load, or give the right cross-section, as in {Setting('area', '140mm2')}.",
             question=_AREA,
         )
     for name, words, found, example in values:
         if found.value > LARGEST[found.kind]:
             raise InputError(
                 f"{where}: {words} is {show(found)}, which no steel has.\n"
-                f"Give the right value, as in {flag(name)} {example}.",
+                f"Give the right value, as in {Setting(name, example)}.",
                 question=Question(name, f"No steel has {show(found)}. What is {words}?", example=example),
             )
 
@@ -198,6 +198,6 @@ def check_comparable(specimen: Specimen, where: str) -> None:
     if loads and stresses and not steel.area and (unused_fpu or unused_fpy):
         raise InputError(
             f"{where}: of the initial value and the strengths, some are loads and some are stresses.\n"
-            "Give the cross-section with --area, such as 140mm2, or give them all the same way.",
+            f"Give {Setting('area')}, such as 140mm2, or give them all the same way.",
             question=_AREA,
         )

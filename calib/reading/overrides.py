@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from calib.errors import InputError, suggestion
+from calib.messages.settings import Setting
 from calib.units import as_text
 
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -35,17 +36,20 @@ def parse_hints(
     stage: str | int | None = None,
 ) -> Overrides:
     if stage is not None and not re.fullmatch(r"all|[1-9][0-9]{0,5}", str(stage)):
-        raise InputError(f'--stage: "{stage}" is not a stage.\nGive its number, counting from 1, or "all".')
+        raise InputError(f'{Setting("stage")}: "{stage}" is not a stage.\nGive its number, counting from 1, or "all".')
     if decimal is not None and decimal not in _MARKS:
-        raise InputError(f'--decimal: "{decimal}" is not a decimal mark.\nChoose from: point, comma.')
+        raise InputError(f'{Setting("decimal")}: "{decimal}" is not a decimal mark.\nChoose from: point, comma.')
     if date_order is not None and date_order not in DATE_ORDERS:
-        raise InputError(f'--date-order: unknown order "{date_order}".\n{suggestion(date_order, DATE_ORDERS)}')
+        raise InputError(
+            f'{Setting("date_order")}: unknown order "{date_order}".\n{suggestion(date_order, DATE_ORDERS)}'
+        )
     if encoding is not None:
         try:
             "".encode(codecs.lookup(encoding).name)
         except (LookupError, ValueError):
             raise InputError(
-                f'--encoding: unknown encoding "{encoding}".\nGive one such as utf-8, cp1252, gbk or shift_jis.'
+                f'{Setting("encoding")}: unknown encoding "{encoding}".\n'
+                "Give one such as utf-8, cp1252, gbk or shift_jis."
             ) from None
     return Overrides(
         sheet=None if sheet is None else str(sheet),
@@ -65,6 +69,8 @@ def _pairs(column: str | Sequence[str] | Mapping[str, str]) -> tuple[tuple[str, 
     for text in [column] if isinstance(column, str) else column:
         name, _, meaning = (part.strip() for part in str(text).rpartition("="))
         if not (name and meaning):
-            raise InputError(f'--column: "{text}" is not NAME=MEANING.\nWrite it as "Ch1=load kN" or "2=time h".')
+            raise InputError(
+                f'{Setting("column")}: "{text}" is not NAME=MEANING.\nWrite it as "Ch1=load kN" or "2=time h".'
+            )
         pairs.append((name, meaning))
     return tuple(pairs)

@@ -197,6 +197,6 @@ def _blaming(keys: Keys, key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        of_reading = "--" in str(error) or any(setting.name in READING for setting in error.message.settings)
+        of_reading = any(setting.name in READING for setting in error.message.settings)
         hint = " In a recipe, such options go under [read], without their dashes." * of_reading
         raise InputError(f"{keys.where(key)}: {marked(error)}{hint}") from error

@@ -6,6 +6,7 @@ import numpy as np
 
 from calib.data.dataset import Specimen
 from calib.forecast.service import TEST_HOURS
+from calib.messages.settings import Setting
 from calib.steel import Array
 from calib.verdict.acceptance import CONFIDENCE
 from calib.verdict.departures import zero_error
@@ -55,7 +56,7 @@ def of_initial(specimen: Specimen, losses: Array, limit: float, near_interim: bo
         low, high = (loss_text(float(np.median(losses)) + shift, limit) for shift in (-less, more))
         yield (
             f"The log leaves the initial load in enough doubt to change the verdict: the loss at 1000 h may be from "
-            f"{low} to {high}. Give the load to which the specimen was stressed, with --initial."
+            f"{low} to {high}. Give {Setting('initial')} as it was set in the test."
         )
 
 

@@ -4,7 +4,6 @@ from markupsafe import Markup, escape
 
 from calib.messages.message import marked, parts_of, subject_of
 from calib.messages.settings import Setting
-from calib.messages.storage import _of_old_release
 from calib.web.settings import FIELDS
 
 # Settings that stand on the screen of their message, and not among the fields of a fit.
@@ -13,20 +12,18 @@ _AT_HAND = {"life": "Life", "lambda": "λ", "omega": "Ω", "lab": "the missing n
 
 def field_at_fault(message: str) -> str | None:
     """The field that a refusal begins with."""
-    subject = subject_of(_of_old_release(marked(message)))
+    subject = subject_of(message)
     return subject.name if subject and subject.name in FIELDS else None
 
 
 def without_subject(message: str) -> str:
     """A refusal less the setting that it begins with, to stand beside what was typed."""
-    message = _of_old_release(marked(message))
     rest = marked(message).partition(": ")[2] if subject_of(message) else ""
     return rest[:1].upper() + rest[1:] or marked(message)
 
 
 def in_page_words(message: str, form: str = "") -> Markup:
     """``form`` is the address of the fields, if they are on another screen. All else in the message stays text."""
-    message = _of_old_release(marked(message))
     return Markup().join(_field(part, form) if isinstance(part, Setting) else part for part in parts_of(message))
 
 

@@ -7,6 +7,7 @@ import pytest
 import calib
 from calib.batch.folder import run_folder
 from calib.fitting.options import Options
+from calib.messages.message import as_flags
 from calib.report.certificate.details import stated
 
 OPTIONS = Options(("ceb-power",), limit=0.025, mcmc=False, reading={"initial": "70%", "temperature": "20C"})
@@ -45,7 +46,7 @@ def test_each_sheet_is_a_coil_and_a_bad_one_stops_no_other(workbook_of, given):
 
 def test_sheets_without_names_are_coils_if_the_user_says_so(workbook_of):
     Path("coils/may.xlsx").write_bytes(workbook_of({"a b": sheet(1.5), "a+b": sheet(3.0)}))
-    assert "--sheet all" in run_folder(Path("coils"), Path("out"), OPTIONS).rows[0].error
+    assert "--sheet all" in as_flags(run_folder(Path("coils"), Path("out"), OPTIONS).rows[0].error)
     batch = run_folder(Path("coils"), Path("out"), replace(OPTIONS, reading={**OPTIONS.reading, "sheet": "all"}))
     assert verdicts(batch) == {"may.xlsx [a b]": "pass", "may.xlsx [a+b]": "fail"}
     assert len({row.report for row in batch.rows}) == 2

@@ -4,6 +4,7 @@ import pytest
 
 from calib.errors import InputError
 from calib.files.toml_keys import Keys, read_keys
+from calib.messages.message import as_flags
 
 TEXT = """\
 # Träger für die Brücke
@@ -94,7 +95,7 @@ def test_a_lone_value_is_a_list_of_one(keys):
 
 
 def test_without_a_file_keys_are_named_as_options():
-    with pytest.raises(InputError, match=r'^--aerb-k1: "x" is of the wrong type'):
+    with pytest.raises(InputError, match=r'^aerb_k1: "x" is of the wrong type'):
         Keys({"aerb_k1": "x"}).number("aerb_k1")
 
 
@@ -102,5 +103,6 @@ def test_an_option_overrides_a_key_and_is_named_as_an_option(keys):
     top = keys('a = "1 kN"\nb = "2 kN"\nc = "x"').overridden(a="3", b=None, c="y")
     assert top.quantity("b", "force") == 2000
     assert top.path("c") == Path("y")
-    with pytest.raises(InputError, match=r'^--a: "3" has no unit'):
+    with pytest.raises(InputError, match=r'^a: "3" has no unit') as error:
         top.quantity("a", "force")
+    assert as_flags(error.value).startswith("--a: ")

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from calib.errors import InputError
+from calib.messages.message import as_flags
 from calib.reading.readers.read import read
 
 
@@ -12,13 +13,13 @@ def reads(saved):
 
 @pytest.fixture
 def refusal(reads):
-    """The message with which a file is refused. It always has a cause and a cure."""
+    """The message with which a file is refused, as the terminal shows it. It always has a cause and a cure."""
 
     def message(content, **options):
         with pytest.raises(InputError) as error:
             reads(content, **options)
         assert len(str(error.value).splitlines()) == 2
-        return str(error.value)
+        return as_flags(error.value)
 
     return message
 
@@ -26,7 +27,7 @@ def refusal(reads):
 @pytest.fixture
 def account():
     """All that a dataset says of how it was read, as one text."""
-    return lambda dataset: "\n".join(f"{topic}: {text}" for topic, text in dataset.sources[0].understood)
+    return lambda dataset: "\n".join(f"{topic}: {as_flags(text)}" for topic, text in dataset.sources[0].understood)
 
 
 @pytest.fixture

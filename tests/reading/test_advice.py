@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from calib.errors import InputError
+from calib.messages.message import as_flags
 from calib.reading.readers.history import read_history
 from calib.reading.readers.read import read
 
@@ -146,14 +147,14 @@ def test_a_refusal_that_a_flag_cures_has_a_question_for_that_flag(saved, words):
         warnings = read(saved(content() if callable(content) else content)).warnings
     except InputError as error:
         option = error.question.option
-        warnings = [str(error)] if f"--{option.replace('_', '-')}" in str(error) else []
+        warnings = [error.message] if option in {setting.name for setting in error.message.settings} else []
     assert any(words in text for text in warnings)
 
 
 def test_the_time_that_a_slip_suggests_ends_the_test_before_it(saved):
     seconds = np.arange(0, 3.6e5, 60)
     dataset = read(saved(table("Time (s),Load (kN)", seconds, (relaxed(seconds) - (seconds > 1.8e5)).round(3))))
-    until = float(re.search(r"calib fit --until ([\d.]+)h", dataset.warnings[0])[1])
+    until = float(re.search(r"--until ([\d.]+)h", as_flags(dataset.warnings[0]))[1])
     [specimen] = dataset.specimens
     before = specimen.hours <= until
     np.testing.assert_allclose(specimen.loss[before], 1 - relaxed(3600 * specimen.hours[before]) / 200, atol=2e-5)
@@ -165,4 +166,4 @@ def test_the_time_that_a_slip_suggests_ends_the_test_before_it(saved):
 def test_a_history_is_never_told_of_a_flag_that_its_command_lacks(saved, content):
     with pytest.raises(InputError) as error:
         read_history(saved(content))
-    assert "--" not in str(error.value)
+    assert error.value.message.settings == []

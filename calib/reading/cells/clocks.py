@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from calib.errors import InputError, Question
 from calib.grammar import quoted
+from calib.messages.settings import Setting
 from calib.reading.cells.grid import Cells, distinct, matches
 from calib.reading.cells.labels import unit_of
 from calib.reading.cells.minutes import thinned
@@ -121,7 +122,7 @@ def _days(dates: list[str], order: str | None, rows: int, where: str) -> tuple[A
     if any(not np.array_equal(steps[way], steps[likely[0]]) for way in likely):
         raise InputError(
             f"{where}: in dates such as {quoted(example)} the day and the month could be either way round.\n"
-            f"Give {' or '.join(f'--date-order {way}' for way in likely)}.",
+            f"Give {' or '.join(str(Setting('date_order', way)) for way in likely)}.",
             question=Question("date_order", f"What date is {quoted(example)}?", _readings(example, likely)),
         )
     return ways[likely[0]], likely[0]

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from calib.errors import InputError, Question
+from calib.messages.settings import Setting
 from calib.reading.cells.grid import Cells, Grid, matches
 from calib.reading.cells.labels import unit_of
 from calib.reading.cells.threads import MEMORY, each
@@ -111,7 +112,7 @@ def _which_mark(digits: str, where: str) -> InputError:
     choices = tuple((mark, f"{value:g}: the decimal mark is a {mark}") for mark, value in ways.items())
     return InputError(
         f'{where}: "{digits}" could be {large:g} or {small:g}.\n'
-        "Give the decimal mark with --decimal point or --decimal comma.",
+        f"Give {Setting('decimal', 'point')} or {Setting('decimal', 'comma')}.",
         question=Question("decimal", f'What number is "{digits}" in this file?', choices),
     )
 

@@ -18,7 +18,7 @@ from calib.reading.formats.sheet_xml import extent, percent_cells, stored_number
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
 
-ALL = "all"  # as the value of --sheet
+ALL = "all"  # in place of a sheet's name
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 

@@ -7,14 +7,18 @@ import numpy as np
 from calib import units
 from calib.data.dataset import Dataset, Specimen
 from calib.errors import InputError
+from calib.messages.settings import Setting
 from calib.reading.readers.read import read
 
 
 def data_sheet(loss: str, **reading: Any) -> Dataset:
     """The loss at 1000 h, with the options of :func:`calib.read`."""
-    value = units.positive(loss, "share", where="--loss").value
+    value = units.positive(loss, "share", where=str(Setting("loss"))).value
     if "initial" not in reading:
-        raise InputError("--loss: the stress of the test is missing.\nGive it, as --initial 70% for 0.7 fpu.")
+        raise InputError(
+            f"{Setting('loss')}: the stress of the test is missing.\n"
+            f"Give it, as {Setting('initial', '70%')} for 0.7 fpu."
+        )
     specimen = Specimen("data sheet", np.array([1000.0]), np.array([value]))
     citation = f"A data sheet's value, {100 * value:g} % at 1000 h, as given."
     return read(Dataset("data sheet", (specimen,), "published", citation), **reading)

@@ -9,6 +9,7 @@ import numpy as np
 
 from calib.data.dataset import check_history
 from calib.errors import InputError
+from calib.messages.message import Message, marked
 from calib.reading.overrides import Overrides
 from calib.reading.readers.sources import as_source, open_table
 from calib.reading.specimens import conditions
@@ -37,10 +38,10 @@ def read_history(source: "str | os.PathLike[str] | pd.DataFrame") -> History:
     try:
         return _read(as_source(source))
     except InputError as error:
-        cause, _, cure = str(error).rpartition("\n")
-        if "--" not in cure:
+        cause, _, cure = marked(error).rpartition("\n")
+        if not Message(cure).settings:
             raise
-        raise InputError(f"{cause}\n{_PLAINLY}") from None  # the flags that settle readings do not apply here
+        raise InputError(f"{cause}\n{_PLAINLY}") from None  # the settings that settle readings do not apply here
 
 
 def _read(source: "Path | pd.DataFrame") -> History:

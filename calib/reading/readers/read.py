@@ -11,8 +11,9 @@ from calib.data.dataset import Dataset, Source, Specimen, combine, weakest
 from calib.errors import InputError, suggestion
 from calib.files import limits
 from calib.grammar import counted, listed, quoted
+from calib.messages.settings import Setting
 from calib.reading.account import Account
-from calib.reading.facts import Facts, flag, parse_facts, specimen_with
+from calib.reading.facts import Facts, parse_facts, specimen_with
 from calib.reading.overrides import Overrides, parse_hints
 from calib.reading.readers.sources import Opened, as_source, open_tables
 from calib.reading.specimens.assembly import Reading, read_track
@@ -51,7 +52,7 @@ def read(
 ) -> Dataset:
     """Read a lab's file, a DataFrame, or a stored or bundled dataset.
 
-    The options are those of ``calib check --help``, each a text with its unit, such as ``fpu="40.2kN"``.
+    The options are those of the command ``calib check``, each a text with its unit, such as ``fpu="40.2kN"``.
     They come before what the source states. ``sources`` and ``warnings`` tell how it was understood.
     """
     options = {
@@ -69,7 +70,7 @@ def read(
     }
     facts = parse_facts(options)
     overrides = parse_hints(sheet, column, decimal, encoding, date_order, zero, stage)
-    given = ", ".join(f"{flag(name)} {text}" for name, text in options.items() if text is not None)
+    given = ", ".join(str(Setting(name, str(text))) for name, text in options.items() if text is not None)
     if isinstance(source, Dataset):
         return _amended(source, facts, overrides, given)
     table = as_source(source)
@@ -122,21 +123,22 @@ def _amended(dataset: Dataset, facts: Facts, overrides: Overrides, given: str) -
     if overrides != Overrides():
         raise InputError(
             f"{dataset.name}: this is a finished dataset, with no sheets, columns or clock to choose.\n"
-            "Leave out --sheet, --column, --decimal, --encoding, --date-order, --zero and --stage."
+            f"Leave out {Setting('sheet')}, {Setting('column')}, {Setting('decimal')}, {Setting('encoding')}, "
+            f"{Setting('date_order')}, {Setting('zero')} and {Setting('stage')}."
         )
     if not given:
         return dataset
     if facts.origin and weakest([facts.origin, dataset.origin]) != facts.origin:
         raise InputError(
             f"{dataset.name}: these numbers are {dataset.origin}, and cannot become {facts.origin}.\n"
-            "Leave out --origin."
+            f"Leave out {Setting('origin')}."
         )
     specimens = tuple(specimen_with(specimen, facts, dataset.name) for specimen in dataset.specimens)
     levels = {(s.stress, s.load, s.ratio) for s in dataset.specimens}
     heats = {s.temperature for s in dataset.specimens}
     differing = {"initial": len(levels) > 1, "temperature": len(heats) > 1}
     warnings = tuple(
-        f"{dataset.name}: {flag(name)} gives one value to specimens that had different ones."
+        f"{dataset.name}: {Setting(name)} gives one value to specimens that had different ones."
         for name, differs in differing.items()
         if differs and getattr(facts, name)
     )

@@ -9,6 +9,7 @@ from calib import units
 from calib.data.dataset import Specimen
 from calib.errors import InputError
 from calib.files.toml_keys import Keys
+from calib.messages.message import marked
 from calib.reading.facts import KINDS, Facts, parse_fact, specimen_with
 from calib.steel import History
 
@@ -34,7 +35,7 @@ def read_setups(file: Keys, own_keys: Iterable[str] = ()) -> list[tuple[Specimen
         try:
             specimen = specimen_with(Specimen(name, np.empty(0), np.empty(0)), facts, "its facts")
         except InputError as error:
-            raise InputError(f'{file.file}, specimen "{name}": {error}') from error
+            raise InputError(f'{file.file}, specimen "{name}": {marked(error)}') from error
         setups.append((replace(specimen, history=_history(keys, specimen)), keys))
     return setups
 

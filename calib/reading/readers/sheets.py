@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from calib.errors import InputError, Question
 from calib.files.decoding import read_bytes
 from calib.grammar import listed, quoted
+from calib.messages.settings import Setting
 from calib.reading.cells.grid import Grid, matches
 from calib.reading.cells.labels import parse_label
 from calib.reading.formats.tdms import TDMS, group_grids
@@ -52,11 +53,11 @@ class Book:
         if len(self.tables) == 1 or (self.tables and several and self.holds_several()):
             return self.tables
         if self.tables:
-            cure = f", or if each is another test, give --sheet {ALL}" * several
+            cure = f", or if each is another test, give {Setting('sheet', ALL)}" * several
             choices = (*which_sheet(self.tables).choices, *[(ALL, "All of them: each is another test")] * several)
             raise InputError(
                 f"{self.where}: {self.part}s {listed([quoted(name) for name in self.tables], 12)} each hold a table.\n"
-                f"Choose one with --sheet{cure}.",
+                f"Choose one with {Setting('sheet')}{cure}.",
                 question=Question("sheet", "Which sheet holds the test?", choices),
             )
         if self.failures:
@@ -64,7 +65,8 @@ class Book:
             raise self.failures[max(self.failures, key=sizes.__getitem__)]
         if self.part == "sheet" and self.names:
             raise InputError(
-                f"{self.where}: no sheet is visible.\nName one with --sheet.", question=which_sheet(self.names)
+                f"{self.where}: no sheet is visible.\nName one with {Setting('sheet')}.",
+                question=which_sheet(self.names),
             )
         raise InputError(f"{self.where}: the file holds no readings.\nExport them again.")
 

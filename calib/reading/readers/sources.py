@@ -11,6 +11,7 @@ from calib.errors import InputError
 from calib.files.code_pages import CODE_PAGES
 from calib.files.decoding import decode, read_bytes
 from calib.grammar import listed, quoted
+from calib.messages.settings import Setting
 from calib.reading.account import Account
 from calib.reading.cells.grid import frame_grid
 from calib.reading.formats.delimited import SEPARATORS, text_grid
@@ -101,6 +102,6 @@ def _from_bytes(raw: bytes, where: str, wanted: tuple[str, ...], overrides: Over
     grid = text_grid(raw, where)
     account.note("Format", f"text in {encoding}, separated by {SEPARATORS[grid.separator]}")
     if rival:
-        cure = f"if names look wrong, give another, such as --encoding {rival} ({CODE_PAGES[rival]})"
-        account.warn("Format", f"the encoding is a guess ({encoding}); {cure}")
+        cure = f"if names look wrong, give {Setting('encoding', rival)}, which is {CODE_PAGES[rival]}, or another"
+        account.warn("Format", f"the encoding is a guess ({encoding}); {cure}", note=True)
     return table_of(grid, wanted, overrides)

@@ -109,7 +109,7 @@ def _series(reading: Reading, track: Track, rows: Rows, wide: bool, account: Acc
         return None if values is None else conditions.filled(values)
 
     if track.temperature and reading.given.temperature:
-        account.warn("Temperature", f"--temperature overrides {track.temperature}")
+        account.warn("Temperature", f"the given temperature overrides {track.temperature}")
     elif track.temperature:
         _warn_if_foreign(track.temperature, track.name, account)
     temperature = None if reading.given.temperature else held(track.temperature)
@@ -140,12 +140,12 @@ def _if_several(parsed: Parsed, track: Track) -> tuple[str, Question | None]:
     if column is None:
         return f"{cure}.", None
     question = column.question(f"The times start again. Does {column} name the specimens?", {"specimen": "Yes"})
-    return f"{cure}, or name it as in {column.flag('specimen')}.", question
+    return f"{cure}, or name it as in {column.setting('specimen')}.", question
 
 
 def _warn_if_foreign(temperature: Column, specimen: str, account: Account) -> None:
     """A word such as "oil" may name another thing's temperature. A channel's number or a specimen's name does not."""
     other_words = re.search(r"[^\W\d]{3}", fold(temperature.label.name).replace(fold(specimen), ""))
     if other_words and not (temperature.label.plain or temperature.told):
-        cure = f"if it is not, give {temperature.flag('ignore')}"
+        cure = f"if it is not, give {temperature.setting('ignore')}"
         account.warn("Temperature", f"{temperature} is taken as the specimen's; {cure}")

@@ -31,11 +31,11 @@ def group_rows(parsed: Parsed, track: Track, rows: Rows, account: Account) -> di
         limits.SPECIMENS,
         "specimens",
         parsed.table.where,
-        f"Split the file; or if {track.names[0]} names no specimens, give {track.names[0].flag('ignore')}.",
+        f"Split the file; or if {track.names[0]} names no specimens, give {track.names[0].setting('ignore')}.",
     )
     groups = {" ".join(names[own[part[0]]] for names, own in named): rows[part] for part in _split(key)}
     for name in filter(is_summary, list(groups)):
-        account.skip(f"the rows named {quoted(name)}: a total or a mean")
+        account.skip(f"the rows named {quoted(name)}: a total or a mean", note=True)
         del groups[name]
     return groups
 

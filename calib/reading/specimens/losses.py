@@ -9,6 +9,7 @@ import numpy as np
 from calib.data.dataset import Specimen
 from calib.errors import InputError
 from calib.grammar import counted, in_hours
+from calib.messages.settings import Setting
 from calib.reading.account import Account
 from calib.reading.cells.grid import Grid, Rows
 from calib.reading.facts import INITIAL, LARGEST, Facts, initial_as, initial_question, show, with_initial
@@ -50,7 +51,7 @@ def from_levels(
 
 
 def is_given(column: Column, given: Facts) -> bool:
-    """Whether ``--initial`` takes the place of a column's reading at time zero."""
+    """Whether a given initial value takes the place of a column's reading at time zero."""
     return given.initial is not None and given.initial.kind == column.unit("").kind != "share"
 
 
@@ -67,17 +68,19 @@ def _initial(
     if at_zero is not None and at_zero > 0 and not is_given(column, given):
         initial, source = at_zero, "the reading at time zero"
     elif expected:
-        initial, source = expected, "from --initial" if given.initial else "as stated"
+        initial, source = expected, "as given" if given.initial else "as stated"
         if kind != "share" and not getattr(specimen, INITIAL[kind]):
             account.warn("Initial", f"losses count from {shown(initial)}, which is worked out and not a reading")
     elif series.dense and series.hours[0] <= 1 / 60 and first > 0:
         initial, source = first, "the first reading"
-        account.warn("Initial", "there is no reading at time 0, so losses count from the first; or give --initial")
+        account.warn(
+            "Initial", f"there is no reading at time 0, so losses count from the first; or give {Setting('initial')}"
+        )
     else:
         question = initial_question(kind)
         raise InputError(
             f"{account.place}: the initial value is not known, as no row at time 0 has one above zero.\n"
-            f"Add that row, or give --initial, such as {question.example}.",
+            f"Add that row, or give {Setting('initial')}, such as {question.example}.",
             question=question,
         )
     account.note("Initial", f"{shown(initial)}, {source}")
@@ -105,7 +108,7 @@ def with_doubt(
         "Initial",
         f"no hold shows the initial value, and the end of the ramp puts it between {shown(bounds[0])} and "
         f"{shown(bounds[1])}, so each loss may be {100 * less:.2f} % less or {100 * more:.2f} % more; "
-        "--initial settles it",
+        f"giving {Setting('initial')} settles it",
     )
     return replace(specimen, initial_doubt=(less, more))
 
@@ -116,7 +119,7 @@ def as_fractions(series: Series, column: Column, step: float, specimen: Specimen
     if not whole:
         raise InputError(
             f"{account.place}: {column} is a loss of {column.unit('').kind}, and the initial value is not known.\n"
-            f"Give it with --initial, in {column.unit('').name}.",
+            f"Give it as {Setting('initial')}, in {column.unit('').name}.",
             question=initial_question(column.unit("").kind),
         )
     loss = series.values / whole
@@ -127,7 +130,7 @@ def as_fractions(series: Series, column: Column, step: float, specimen: Specimen
         account.doubt(
             "Readings",
             f"no loss reaches 0.1 %, which is less than any steel's; if they are fractions, give "
-            f"{column.flag('fraction')}",
+            f"{column.setting('fraction')}",
         )
     return Losses(replace(series, values=loss), replace(specimen, resolution=step / whole))
 
@@ -154,7 +157,7 @@ def check_size(series: Series, column: Column, account: Account) -> None:
         likely = column.likely_unit()
         raise InputError(
             f"{account.place}: {held}, which no steel bears.\n"
-            f"Correct its unit, or give it, as in {column.flag(column.with_role(likely))}.",
+            f"Correct its unit, or give it, as in {column.setting(column.with_role(likely))}.",
             question=column.unit_question(),
         )
     if unit.kind == "stress" and usual < _LEAST_STRESS and not column.told:
@@ -181,7 +184,7 @@ def check_plausible(series: Series, column: Column, body: Grid, account: Account
         else ("loss", "the loss", "the initial value and the units")
     )
     raise InputError(
-        f"{cause}\nCheck {check}. If it is {words}, give {column.flag(other)}.",
+        f"{cause}\nCheck {check}. If it is {words}, give {column.setting(other)}.",
         question=column.question(f"No steel relaxes like this. What does {column} hold?", {other: words.capitalize()}),
     )
 
@@ -201,7 +204,7 @@ def with_area(specimen: Specimen, parsed: Parsed, track: Track, rows: Rows, acco
         account.warn(
             "Readings",
             f"{track.reading} and {track.stress} are not in one ratio. The first is used; "
-            f"{track.reading.flag('ignore')} uses the second",
+            f"{track.reading.setting('ignore')} uses the second",
         )
         return specimen
     account.note("Readings", f"from {track.reading}; {track.stress} agrees, for a cross-section of {area:g} mm²")
@@ -225,5 +228,5 @@ def compare(series: Series, load: Column, loss: Column, step: float, specimen: S
         "Readings",
         f"{load} and {loss} disagree at {counted(int(wrong.sum()), 'reading')}: at {in_hours(series.hours[row])} they "
         f"give {100 * series.values[row]:.3g} % and {100 * series.beside[row] / whole:.3g} %. The first is used; "
-        f"{load.flag('ignore')} uses the second",
+        f"{load.setting('ignore')} uses the second",
     )

@@ -6,10 +6,12 @@ import numpy as np
 
 from calib.data.dataset import Specimen
 from calib.errors import InputError
+from calib.messages.message import marked
+from calib.messages.settings import Setting
 from calib.reading.account import Account
 from calib.reading.cells.grid import Rows
 from calib.reading.cells.labels import unit_of
-from calib.reading.facts import KINDS, Facts, flag, show, with_facts, with_initial
+from calib.reading.facts import KINDS, Facts, show, with_facts, with_initial
 from calib.reading.table.key_lines import KeyLines
 from calib.reading.table.parsed import Parsed
 from calib.reading.table.tracks import Track
@@ -34,7 +36,7 @@ def described_specimen(
         account.note("Stated", f"{name} {show(found)}, in the header")
     for name, found in in_header + _in_columns(parsed, track, rows):
         if getattr(given, name) is not None:
-            account.note("Stated", f"{name} {show(found)} is overridden by {flag(name)}")
+            account.note("Stated", f"{name} {show(found)} is overridden by the value given for {Setting(name)}")
         own.setdefault(name, {})[found.kind] = found.value
     known |= own
 
@@ -53,7 +55,7 @@ def described_specimen(
             specimen = with_initial(specimen, kind, value)
         return with_facts(specimen, given)
     except InputError as error:
-        raise InputError(f"{account.place}: {error}", question=error.question) from None
+        raise InputError(f"{account.place}: {marked(error)}", question=error.question) from None
 
 
 def _in_header(name: str) -> list[tuple[str, Quantity]]:

@@ -7,6 +7,7 @@ import numpy as np
 from calib.data.dataset import Specimen
 from calib.errors import InputError, Question
 from calib.grammar import counted
+from calib.messages.settings import Setting
 from calib.reading.account import Account
 from calib.reading.cells.grid import Grid
 from calib.reading.facts import INITIAL, Facts, check_comparable, check_possible, initial_as, with_resolution
@@ -41,7 +42,7 @@ def with_readings(
     if timeline.dated and overrides.zero is None and _starts_late(series, column, step, specimen):
         raise InputError(
             f"{account.place}: the first row already shows a loss, so the dates do not tell when the test began.\n"
-            f"Give that time with --zero, written as {timeline.option(series.hours[0])}.",
+            f"Give that time as {Setting('zero')}, written as {timeline.option(series.hours[0])}.",
             question=Question("zero", "When did loading end?", example=timeline.option(series.hours[0])),
         )
     if series.strain is not None and not np.any(series.strain):

@@ -1,6 +1,7 @@
 """What the account says of the stages: each one, what was left out, and what is in doubt."""
 
 from calib.grammar import counted, in_hours
+from calib.messages.settings import Setting
 from calib.reading.stages import choice
 from calib.reading.stages.course import Course, Stage
 from calib.reading.stages.logged import Logged, short_time
@@ -26,7 +27,7 @@ def tell_of_stages(logged: Logged, course: Course, test: Stage, slips: list[Stag
             "Slip",
             f"the loss jumps by {100 * course.fall(slip) / trace.loads[test.first]:+.2g} % at {in_hours(after)} "
             f"({logged.lines(*trace.rows[[slip.first, slip.last]])}), as when a grip slips. Later readings include "
-            f"the jump; calib fit --until {before:.4g}h leaves them out",
+            f"the jump; a fit with {Setting('until', format(before, '.4g') + 'h')} leaves them out",
         )
     if choice.is_level(course, test):
         lines = logged.lines(*trace.rows[[test.first, test.last]])

@@ -5,6 +5,7 @@ import numpy as np
 from calib.data.log import StagesError
 from calib.errors import Question
 from calib.grammar import counted, listed
+from calib.messages.settings import Setting
 from calib.reading.facts import initial_question
 from calib.reading.stages import choice
 from calib.reading.stages.course import FIRST_MOMENTS, HOLD, IDLE, RAMP, RELAXATION, STRETCHING, Course, Stage
@@ -54,7 +55,7 @@ def _stretched(logged: Logged, kind: str) -> StagesError:
     return StagesError(
         f"{logged.account.place}: this is {kind} or the like, and no relaxation test: {column} goes on growing.\n"
         f"Give the log of a test at constant length. If that column is not the specimen's, give "
-        f"{column.flag('ignore')}.",
+        f"{column.setting('ignore')}.",
         question=column.question(
             f"The specimen seems to be stretched all the time, as in {kind}. Is {column} its extension?",
             {"ignore": "No, leave that column out"},
@@ -68,14 +69,15 @@ def _no_relaxation(logged: Logged, course: Course) -> StagesError:
     if not choice.seated(course) and np.sum(trace.loads[top + 1 :] > IDLE * trace.level) < 3:
         return StagesError(
             f"{cause} rises until the log ends or the specimen breaks, as in a tensile test.\n"
-            f"Give the log of a test at constant length. If that column is the loss, give {column.flag('loss')}.",
+            f"Give the log of a test at constant length. If that column is the loss, give {column.setting('loss')}.",
             question=column.question(f"No relaxation shows in this log. What is {column}?", {"loss": "The loss"}),
         )
     peak = logged.timeline.option(logged.on_clock(trace.hours[top]))
     how = "rises and falls in cycles, and " if choice.seated(course) else ""
     return StagesError(
         f"{cause} {how}does not fall ever more slowly from its peak for as long as it took to load.\n"
-        f"Give the log of a test at constant length. If relaxation does start at its peak, give --zero {peak}.",
+        "Give the log of a test at constant length. "
+        f"If relaxation does start at its peak, give {Setting('zero', peak)}.",
         question=Question("zero", "No relaxation shows in this log. At what time did loading end?", example=peak),
     )
 
@@ -91,8 +93,8 @@ def _which_stage(logged: Logged, course: Course, stages: list[Stage], preface: s
     named = listed([f"({number}) {text}" for number, text in choices], _MOST_NAMED, of=len(stages))
     return StagesError(
         f"{logged.account.place}: {preface}the log has {counted(len(stages), 'load stage')}: {named}.\n"
-        "Choose one, as in --stage 1; only the first is of steel that had not yet relaxed. "
-        "To read them all as one test, give --stage all.",
+        f"Choose one, as in {Setting('stage', '1')}; only the first is of steel that had not yet relaxed. "
+        f"To read them all as one test, give {Setting('stage', 'all')}.",
         question=Question(
             "stage",
             "The load was changed during this test. Which stage is the one to use?",
@@ -108,6 +110,6 @@ def which_initial(logged: Logged, course: Course, stage: Stage, initial: Initial
     return StagesError(
         f"{logged.account.place}: the top of the loading ramp was not logged ({logged.lines(row - 1, row)}). The "
         f"highest reading is {highest}, but {suggests}.\n"
-        f"Give the load to which the specimen was stressed, as in --initial {likely.replace(' ', '')}.",
+        f"Give the load to which the specimen was stressed, as in {Setting('initial', likely.replace(' ', ''))}.",
         question=initial_question(logged.track.reading.unit("").kind, likely.replace(" ", "")),
     )

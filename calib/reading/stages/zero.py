@@ -8,6 +8,7 @@ import numpy as np
 from calib.data.log import Log, StagesError
 from calib.errors import InputError
 from calib.grammar import counted
+from calib.messages.settings import Setting
 from calib.reading.overrides import Overrides
 from calib.reading.series import Series
 from calib.reading.stages.changes import slips
@@ -98,10 +99,11 @@ def _from_stage(logged: Logged, course: Course, stage: Stage, series: Series, kn
         account.doubt(
             "Time zero",
             f"the first reading ({logged.lines(0, 0)}) is below the next, and is likely mistyped; correct it, "
-            f"or give --zero if it is a preload. Until then, losses count from {shown}, and may be too small",
+            f"or give {Setting('zero')} if it is a preload. "
+            f"Until then, losses count from {shown}, and may be too small",
         )
     elif course.trace.typed or (starts_loaded and before == RAMP):
-        account.warn("Time zero", f"{shown} is taken as the end of loading; if it is not, give --zero")
+        account.warn("Time zero", f"{shown} is taken as the end of loading; if it is not, give {Setting('zero')}")
     if initial.missed and not knows_initial:
         raise which_initial(logged, course, stage, initial)
     value = None if initial.missed else initial.load
@@ -114,7 +116,7 @@ def _from_clock(logged: Logged, series: Series, told: float | None) -> Test:
     if told is not None or logged.timeline.dated:
         at = float(series.hours[0]) if told is None else told
         shown = logged.timeline.show(logged.on_clock(at))
-        account.note("Time zero", f"{shown}, " + ("the first row" if told is None else "by --zero"))
+        account.note("Time zero", f"{shown}, " + ("the first row" if told is None else "as given"))
         series = replace(series, hours=since(series.hours, at))
     early, after = (int(np.searchsorted(series.hours, 0, side)) for side in ("left", "right"))
     if after == len(series):

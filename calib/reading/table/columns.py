@@ -1,4 +1,4 @@
-"""What each column holds, from its header, its cells and the user's ``--column`` options."""
+"""What each column holds, from its header, its cells and the user's ``column`` settings."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -8,6 +8,7 @@ import numpy as np
 
 from calib.errors import InputError, Question
 from calib.grammar import quoted
+from calib.messages.settings import Setting
 from calib.reading.cells.clocks import is_date, is_duration
 from calib.reading.cells.grid import Cells, Grid
 from calib.reading.cells.labels import Label, parse_label, unit_of, with_unit
@@ -35,7 +36,7 @@ _LIKELY = {"force": (1e3, 3e6), "stress": (100, 3000)}  # N and MPa
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """``number`` counts from 1. ``told`` is the name by which a ``--column`` option picked it, and ``alias`` the
+    """``number`` counts from 1. ``told`` is the name by which a ``column`` setting picked it, and ``alias`` the
     one by which it must be picked where its number is another column's header."""
 
     number: int
@@ -49,11 +50,11 @@ class Column:
         return f"column {self.number} {quoted(self.header)}" if self.header else f"column {self.number}"
 
     def meaning(self, meaning: str) -> str:
-        """The value of ``--column`` that gives the column this meaning."""
+        """The value of the ``column`` setting that gives the column this meaning."""
         return f"{self.told if self.told not in ('', '*', self.label.role) else self.alias or self.number}={meaning}"
 
-    def flag(self, meaning: str) -> str:
-        return f'--column "{self.meaning(meaning)}"'
+    def setting(self, meaning: str) -> Setting:
+        return Setting("column", self.meaning(meaning))
 
     def question(self, wording: str, answers: Mapping[str, str]) -> Question:
         """``answers`` are the words for each meaning that the column may have."""
@@ -78,7 +79,7 @@ class Column:
         return self.question(f"In what unit is {self}?", {self.with_role(unit): words for unit, words in units.items()})
 
     def with_role(self, unit: str) -> str:
-        """A unit as a meaning. It replaces an earlier ``--column``, and so must repeat the role that this gave."""
+        """A unit as a meaning. It replaces an earlier ``column`` setting, so it must repeat the role that this gave."""
         return f"{self.label.role} {unit}" if self.told else unit
 
     def unit(self, where: str) -> Unit:
@@ -91,7 +92,7 @@ class Column:
         raise InputError(
             f"{where}: {self} has no known unit of {role}{doubt}.\n"
             f'Add it to the header, as "{role.capitalize()} ({example})", or give '
-            f"{self.flag(self.with_role(example))}. Units: {unit_names(*kinds)}.",
+            f"{self.setting(self.with_role(example))}. Units: {unit_names(*kinds)}.",
             question=self.unit_question(),
         )
 
@@ -204,7 +205,7 @@ def _meaning(column: Column, meaning: str) -> Label:
         label = with_unit(label, own.unit) if own.unit and told.role and not told.unit else label
     if not label.role or (unit and label.unit != unit):
         raise InputError(
-            f"--column: {quoted(meaning)} does not say what {column} holds.\n"
+            f"{Setting('column')}: {quoted(meaning)} does not say what {column} holds.\n"
             'Give a word and a unit, such as "time h", "load kN", "stress MPa", "loss %", "temperature C" or '
             '"strain change microstrain"; or "specimen", "date", "row names" or "ignore".'
         )

@@ -82,7 +82,7 @@ def other_curves(columns: Sequence[Column]) -> Iterator[str]:
         meaning = f"{told[0].label.role} {told[0].label.unit.name if told[0].label.unit else ''}".strip()
         yield (
             f"{listed(alike)} may hold further curves, and {'are' if alike[1:] else 'is'} not read; give each its "
-            f"meaning, as in {alike[0].flag(meaning)}, or {alike[0].flag('ignore')}"
+            f"meaning, as in {alike[0].setting(meaning)}, or {alike[0].setting('ignore')}"
         )
 
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from calib.data.dataset import ORIGINS, weakest
 from calib.errors import InputError, Question
 from calib.grammar import quoted
+from calib.messages.settings import Setting
 from calib.reading.account import Account
 from calib.reading.cells.grid import Grid, Rows, distinct
 from calib.reading.cells.labels import Label, parse_label, unit_of
 from calib.reading.cells.numerals import NUMBER, tidy, to_float
-from calib.reading.facts import KINDS, Facts, flag, show
+from calib.reading.facts import KINDS, Facts, show
 from calib.reading.table.columns import Column, having
 from calib.reading.table.form import Entry, form_entries, row_entries
 from calib.units import Quantity, Unit, check_temperature
@@ -135,7 +136,7 @@ def _use(
 ) -> None:
     name, place = label.role, grid.places([row])
     if getattr(given, name, None) is not None:
-        account.note("Stated", f"{place}: {name} {quoted(text)} is overridden by {flag(name)}")
+        account.note("Stated", f"{place}: {name} {quoted(text)} is overridden by the value given for {Setting(name)}")
     elif name == "origin":
         word = _first_word(text)
         if word in ORIGINS:
@@ -151,12 +152,12 @@ def _use(
         if abs(earlier / found.value - 1) > 1e-3:
             raise InputError(
                 f"{grid.place(row)}: {name} is stated twice, as {show(Quantity(earlier, found.kind))} and "
-                f"{show(found)}.\nGive the one to use with {flag(name)}.",
+                f"{show(found)}.\nGive the one to use as {Setting(name)}.",
                 question=Question(name, f"The file states {name} twice. Which is right?", _either(earlier, found)),
             )
         account.note("Stated", f"{place}: {name} {show(found)}")
     else:
-        account.warn("Stated", f"{place} gives {name} as {quoted(text)}, which is not clear; give {flag(name)}")
+        account.warn("Stated", f"{place} gives {name} as {quoted(text)}, which is not clear; give {Setting(name)}")
 
 
 def _either(earlier: float, found: Quantity) -> tuple[tuple[str, str], ...]:

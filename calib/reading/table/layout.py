@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from calib.errors import InputError, Question
 from calib.grammar import listed, quoted
+from calib.messages.settings import Setting
 from calib.reading.cells.clocks import is_date
 from calib.reading.cells.grid import Grid, Rows, stacked
 from calib.reading.cells.labels import Label, parse_label, unit_of
@@ -192,7 +193,7 @@ def _check_told(table: Table, overrides: Overrides) -> None:
     for name, _ in overrides.columns:
         if name not in told:
             raise InputError(
-                f"{table.where}: --column names {quoted(name)}, and there is no such column.\n"
+                f"{table.where}: {Setting('column')} names {quoted(name)}, and there is no such column.\n"
                 f"Give its number or its header: {_headers(table.columns)}."
             )
 
@@ -223,15 +224,21 @@ def _no_table(grid: Grid, tried: list[Table], wanted: tuple[str, ...]) -> NoTabl
         return NoTableError(f"{cause}\nHead one {header}.")
     in_percent = free[0].label.unit is not None and free[0].label.unit.kind == "share"
     usual = "time h" if missing == "time" else "loss %" if in_percent else "load kN"
-    wide = ' With one specimen a column, give --column "*=loss %".' if missing == "load" and len(free) > 1 else ""
+    wide = (
+        f" With one specimen a column, give {Setting('column', '*=loss %')}."
+        if missing == "load" and len(free) > 1
+        else ""
+    )
     choices = tuple(
         (column.meaning(role), f"{_sample(column)}{words}") for column in free[:12] for role, words in meanings.items()
     )
-    cure = f"Head one {header}, or name it, as in {free[0].flag(usual)}.{wide}"
+    cure = f"Head one {header}, or name it, as in {free[0].setting(usual)}.{wide}"
     xs, ys = axes(table.columns)
     if ys:
-        flags = [xs[0].flag("time h")] * (missing == "time") + [ys[0].flag("loss %")]
-        cure = f"Say what the first curve shows, and the others are read alike: {' '.join(flags)}. {_IMPORT}"
+        settings = [xs[0].setting("time h")] * (missing == "time") + [ys[0].setting("loss %")]
+        cure = (
+            f"Say what the first curve shows, and the others are read alike: {' '.join(map(str, settings))}. {_IMPORT}"
+        )
     return NoTableError(f"{cause}\n{cure}", question=Question("column", f"Which column holds the {what}?", choices))
 
 

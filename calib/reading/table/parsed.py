@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from calib.errors import InputError, Question
 from calib.grammar import listed, quoted
+from calib.messages.settings import Setting
 from calib.reading.account import Account
 from calib.reading.cells.grid import Rows, matches
 from calib.reading.cells.numerals import decimal_mark, read_numbers, step_of
@@ -103,7 +104,7 @@ def _check_percent(column: Column, values: Array, table: Table) -> None:
         raise InputError(
             f"{table.where}: {largest:g} in {column} may be shown as {100 * largest:g} %; this kind of workbook "
             "does not tell.\n"
-            f"Give {column.flag('fraction')} if so and {column.flag('%')} if not, or save it as xlsx.",
+            f"Give {column.setting('fraction')} if so and {column.setting('%')} if not, or save it as xlsx.",
             question=column.question(
                 f"How does the workbook show the largest value of {column}?",
                 {"fraction": f"{100 * largest:g} %", "%": f"{largest:g}"},
@@ -118,8 +119,8 @@ def check_agreement(parsed: Parsed, clock: Clock, spare: Clock, overrides: Overr
     if np.any(np.abs(first - second) > 0.02 * np.abs(first).max(initial=0, where=~np.isnan(first))):
         raise InputError(
             f"{parsed.table.where}: {clock.column} and {spare.column} give different times.\n"
-            f"Leave out the one that does not count from loading: {clock.column.flag('ignore')} or "
-            f"{spare.column.flag('ignore')}.",
+            f"Leave out the one that does not count from loading: {clock.column.setting('ignore')} or "
+            f"{spare.column.setting('ignore')}.",
             question=Question(
                 "column",
                 "Which column has the time of the test?",
@@ -137,7 +138,13 @@ def describe_columns(parsed: Parsed, names: Sequence[Column], account: Account) 
             meanings[clock.time_of_day] = "time of day"
     used = sorted(meanings, key=lambda column: column.number)
     for column in used[:40]:
-        how = " (by --column)" if column.told else " (judged by its unit or form)" if column.label.guessed else ""
+        how = (
+            f" (by {Setting('column')})"
+            if column.told
+            else " (judged by its unit or form)"
+            if column.label.guessed
+            else ""
+        )
         account.note("Column", f"{str(column).removeprefix('column ')}: {meanings[column]}{how}")
     if used[40:]:
         account.note("Column", f"and {len(used[40:])} more")

@@ -7,7 +7,7 @@ from itertools import pairwise
 from calib.reading.cells.numerals import is_value, split_numeral, to_float
 from calib.reading.overrides import Overrides
 
-ROW_NAMES = "row names"  # as a meaning of --column
+ROW_NAMES = "row names"  # as a meaning of a column
 _FEWEST = 4  # rows, for their pace to tell a time from a reading
 
 

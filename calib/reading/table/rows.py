@@ -49,7 +49,7 @@ def sift(table: Table, timed: NDArray[np.bool_], valued: NDArray[np.bool_], acco
     if len(comments):
         account.note("Skipped", f"{body.places(comments)}: comments")
     if totals:
-        account.skip(f"{body.places(totals)}: a total, a mean or a forecast")
+        account.skip(f"{body.places(totals)}: a total, a mean or a forecast", note=True)
     others = others[~empty & ~np.isin(others, [*totals, *comments])]
     foot = others[others > kept[-1]]
     others = others[~np.isin(others, [row for row in foot[:_LONG] if states_fact(body, row)])]
@@ -147,12 +147,12 @@ def _check_widths(table: Table, kept: Rows) -> None:
 def _unheaded_column(table: Table, column: Column, row: int) -> InputError:
     body, first = table.body, table.columns[0]
     cures = ["If commas mark decimals or thousands, separate the columns with semicolons."] * (body.separator == ",")
-    cures.append(f"Give every column a header, or if {column} stands apart, say {column.flag('ignore')}.")
+    cures.append(f"Give every column a header, or if {column} stands apart, say {column.setting('ignore')}.")
     if not table.header_rows:
         cures.append('If it is another curve, head it as one, such as "Loss B (%)".')
     choices = [(column.meaning("ignore"), f"The last, {column}: leave it out")]
     if may_have_row_names([c.header for c in table.columns], first_readings(body.rows(0, _LONG))):
-        cures.append(f"If column 1 holds row numbers with no header, as R writes them, say {first.flag(ROW_NAMES)}.")
+        cures.append(f"If column 1 holds row numbers with no header, as R writes them, say {first.setting(ROW_NAMES)}.")
         choices.append(
             (first.meaning(ROW_NAMES), "The first, which only names the rows: each header is the next column's")
         )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from calib.errors import InputError
+from calib.messages.settings import Setting
 from calib.reading.cells.clocks import is_date, is_time_of_day
 from calib.reading.table.columns import Column, having
 
@@ -33,7 +34,7 @@ def find_clocks(columns: Sequence[Column], where: str) -> list[Clock]:
     clocks = [Clock(column) for column in usable] or named or [Clock(column) for column in elapsed]
     told = [clock for clock in [*clocks, *stamps] if clock.column.told]
     if not clocks:
-        raise InputError(f"{where}: the column of time is empty.\nFill it, or name another with --column.")
+        raise InputError(f"{where}: the column of time is empty.\nFill it, or name another with {Setting('column')}.")
     return told if told and not any(clock.column.told for clock in clocks) else clocks
 
 

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from calib.errors import InputError, Question
 from calib.grammar import quoted
+from calib.messages.settings import Setting
 from calib.reading.account import Account
 from calib.reading.cells import clocks
 from calib.reading.cells.grid import Grid, Rows
@@ -37,24 +38,24 @@ class Timeline:
         return str(dt.datetime(1970, 1, 1) + dt.timedelta(seconds=round(hours * 3600)))
 
     def option(self, hours: float) -> str:
-        """A time as ``--zero`` takes it."""
+        """A time as the setting ``zero`` takes it."""
         return self.show(hours).replace(" ", "T") if self.dated else f"{3600 * hours:.10g}s"
 
     def zero(self, text: str) -> float:
-        """The value of ``--zero`` on this clock."""
+        """The value of the setting ``zero`` on this clock."""
         cells = pa.chunked_array([[text]])
         if self.dated and clocks.is_date(text):
-            hours = clocks.read_timestamps(cells, self.date_order, "--zero")[0][0]
+            hours = clocks.read_timestamps(cells, self.date_order, str(Setting("zero")))[0][0]
         elif self.dated or text.count(":") == 1:
             hours = np.nan
         elif clocks.is_duration(text):
             hours = clocks.read_durations(cells, in_minutes=False)[0]
         else:
-            hours = quantity(text, "time", where="--zero").value
+            hours = quantity(text, "time", where=str(Setting("zero"))).value
         if np.isnan(hours):
             example = "2024-03-01T09:30:00" if self.dated else "5min or 0:05:00"
             raise InputError(
-                f"--zero: {quoted(text)} is not a time on this file's clock.\nWrite it as {example}.",
+                f"{Setting('zero')}: {quoted(text)} is not a time on this file's clock.\nWrite it as {example}.",
                 question=Question("zero", "At what time did loading end?", example=example.split()[0]),
             )
         return float(hours)
@@ -93,7 +94,7 @@ def _durations(clock: Clock, texts: list[str], where: str) -> Timeline:
     if short and (unit is None or unit.name not in ("h", "min")):
         raise InputError(
             f"{where}: in {column}, {quoted(short)} could be h:mm or mm:ss.\n"
-            f"Give {column.flag(column.with_role('h'))} or {column.flag(column.with_role('min'))}.",
+            f"Give {column.setting(column.with_role('h'))} or {column.setting(column.with_role('min'))}.",
             question=column.unit_question({"h": "hours and minutes", "min": "minutes and seconds"}),
         )
     in_minutes = unit is not None and unit.name == "min"

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from calib.errors import InputError, Question
 from calib.files import limits
 from calib.grammar import listed
+from calib.messages.settings import Setting
 from calib.reading.table.columns import Column, having
 from calib.reading.table.layout import Table
 from calib.reading.table.time_columns import Clock, find_clocks, finest_first
@@ -102,7 +103,7 @@ def _which(columns: Sequence[Column], where: str, more: str = "") -> InputError:
         wording, choices = "is not", [(column.meaning("ignore"), str(column)) for column in columns]
     return InputError(
         f"{where}: {listed(columns)} could each be the {role}.\n"
-        f"Leave out those that are not, as in {columns[-1].flag('ignore')}.{more}",
+        f"Leave out those that are not, as in {columns[-1].setting('ignore')}.{more}",
         question=Question("column", f"Which of these {wording} the specimen's {role}?", tuple(choices)),
     )
 
@@ -143,7 +144,9 @@ def _left_of(reading: Column, clocks: list[Column]) -> Column:
 def _readings(columns: list[Column], where: str) -> tuple[list[Column], list[Column]]:
     """The columns to read, and the losses that stand beside them one for one."""
     if not columns:
-        raise InputError(f"{where}: the column of readings holds no numbers.\nFill it, or name another with --column.")
+        raise InputError(
+            f"{where}: the column of readings holds no numbers.\nFill it, or name another with {Setting('column')}."
+        )
     columns = [column for column in columns if column.label.unit] or columns
     levels = [column for column in columns if column.label.role != "loss"]
     losses = [column for column in columns if column.label.role == "loss"]
@@ -176,5 +179,5 @@ def _names(readings: list[Column], side_by_side: bool, where: str) -> list[str]:
         return names
     if side_by_side:
         return [str(number) for number in range(1, len(readings) + 1)]
-    example = " ".join(column.flag(f"{column.label.role} {name}") for column, name in zip(readings, "AB", strict=False))
+    example = " ".join(str(c.setting(f"{c.label.role} {name}")) for c, name in zip(readings, "AB", strict=False))
     raise _which(readings, where, f" If they are specimens, name each, as in {example}.")

@@ -2,6 +2,7 @@ import pytest
 
 from calib.errors import InputError
 from calib.files.decoding import read_text
+from calib.messages.message import as_flags
 
 GERMAN = "Prüfling;Zeit (h);Verlust (%)\nSüd;10;1\nSüd;1000;2\n"
 CHINESE = "试样,时间(h),松弛率(%)\n甲,10,1\n甲,1000,2\n"
@@ -36,7 +37,7 @@ def test_names_survive_every_common_encoding(reads, is_sample, text, encoding, n
 
 def test_a_guessed_encoding_is_said_and_a_flag_settles_it(reads):
     raw = ENGLISH.format("Łódź").encode("cp1250")
-    assert "--encoding" in reads(raw).warnings[0]
+    assert "--encoding" in as_flags(reads(raw).warnings[0])
     told = reads(raw, encoding="cp1250")
     assert (told.specimens[0].name, told.warnings) == ("Łódź", ())
 

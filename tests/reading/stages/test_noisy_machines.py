@@ -60,7 +60,7 @@ def test_scatter_on_the_ramp_does_not_move_its_top(hold, exponent, extension):
 def test_doubt_about_the_initial_load_leaves_a_near_verdict_undecided(loss, expected):
     found = verdict(rough(loss))
     assert found.verdict == expected
-    assert any("--initial" in reason for reason in found.reasons) == (expected == "undecided")
+    assert any("`initial" in reason for reason in found.reasons) == (expected == "undecided")
 
 
 def test_the_doubt_also_holds_for_a_limit_at_100_hours():
@@ -86,7 +86,7 @@ def test_a_top_between_two_readings_is_asked_for_or_within_the_doubt(late):
     try:
         [specimen] = calib.read(frame).specimens
     except StagesError as error:
-        assert "--initial" in str(error)
+        assert "`initial" in str(error)
     else:
         assert specimen.load < 1000 * LOAD < specimen.load * (1 + specimen.initial_doubt[1]) + 20
 

@@ -99,7 +99,7 @@ def test_sheets_that_each_say_whose_they_are_become_specimens(reads, workbook_of
 @pytest.mark.parametrize("coil", ["", "C-1"])
 def test_sheets_that_may_be_one_test_are_read_whole_only_if_the_user_says_so(reads, workbook_of, coil):
     book = workbook_of({"2612": form(coil), "2613": form(coil, 3)})
-    with pytest.raises(InputError, match="--sheet all") as error:
+    with pytest.raises(InputError, match='sheet="all"') as error:
         reads(book)
     assert losses(reads(book, sheet=error.value.question.choices[-1][0])) == {"2612": 2, "2613": 3}
 

@@ -62,12 +62,12 @@ def test_a_country_of_origin_is_not_the_origin_of_the_data(reads):
 def test_a_flag_overrides_a_stated_value_and_the_account_says_so(reads, is_sample, account):
     dataset = reads(f"Initial load: 26 kN\n{TABLE}", initial="25kN")
     assert is_sample(dataset)
-    assert "overridden by --initial" in account(dataset)
+    assert "overridden by the value given for --initial" in account(dataset)
 
 
 def test_nominal_and_actual_strength_are_asked_about(reads, refusal):
     text = f"Nominal breaking load,38 kN\nActual breaking load,40 kN\nInitial load,25 kN\n{TABLE}"
-    assert "stated twice, as 38 kN and 40 kN.\nGive the one to use with --fpu" in refusal(text)
+    assert "stated twice, as 38 kN and 40 kN.\nGive the one to use as --fpu" in refusal(text)
     assert reads(text, fpu="40kN").specimens[0].over_fpu == 0.625
 
 
@@ -75,4 +75,4 @@ def test_nominal_and_actual_strength_are_asked_about(reads, refusal):
 def test_an_unclear_value_is_not_used_and_a_warning_says_so(reads, line):
     dataset = reads(f"{line}\n{TABLE}", initial="25kN")
     assert dataset.specimens[0].over_fpu is None
-    assert "--fpu" in dataset.warnings[0]
+    assert "give `fpu`" in dataset.warnings[0]
