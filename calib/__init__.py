@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from calib.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from calib.batch.supplier import supplier
     from calib.calibration.result import Calibration
     from calib.calibration.run import fit
     from calib.calibration.stored import load
@@ -43,6 +44,7 @@ _HOMES = {
     "save": "report.folder",
     "steel_chi_r": "design.public",
     "step": "laws.stepping",
+    "supplier": "batch.supplier",
 }
 
 __all__ = [
@@ -66,6 +68,7 @@ __all__ = [
     "save",
     "steel_chi_r",
     "step",
+    "supplier",
 ]
 
 

@@ -77,15 +77,19 @@ def find_coils(folder: Path, out: Path, reading: Mapping[str, Any]) -> tuple[lis
     return coils, [name for path, name in names.items() if path not in tables]
 
 
-def _files(folder: Path, out: Path) -> Iterator[Path]:
+def _files(folder: Path, out: Path | None) -> Iterator[Path]:
     for parent, folders, files in os.walk(folder):
         folders[:] = sorted(
-            name for name in folders if not name.startswith(".") and not _is_output(Path(parent, name), out)
+            name for name in folders if not name.startswith(".") and not is_output(Path(parent, name), out)
         )
         yield from (Path(parent, name) for name in sorted(files) if not name.startswith((".", "~$")))
 
 
-def _is_output(folder: Path, out: Path) -> bool:
+def tables_in(folder: Path) -> Iterator[Path]:
+    return (path for path in _files(folder, None) if path.suffix.lower() in SUFFIXES)
+
+
+def is_output(folder: Path, out: Path | None = None) -> bool:
     return folder.resolve() == out or (folder / MARKER).exists() or (folder / "draws.parquet").exists()
 
 

@@ -13,7 +13,6 @@ from calib.batch.outputs import PAGE, summary_files
 from calib.batch.row import Row
 from calib.batch.shelf import Shelf
 from calib.batch.summary import Batch, ranked
-from calib.calibration.run import Progress
 from calib.errors import InputError
 from calib.files.limits import FILE_BYTES
 from calib.files.writing import write_files
@@ -21,6 +20,7 @@ from calib.fitting.options import Options
 from calib.laws.plugin import LOADED
 from calib.messages.message import marked
 from calib.messages.settings import Setting
+from calib.progress import Progress
 from calib.report.certificate.details import Details
 from calib.verdict.rule import rule_of
 from calib.version import __version__

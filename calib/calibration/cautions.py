@@ -96,11 +96,13 @@ def cautions(
         scatter, wander = (options.fix.get(scale.name, scale.typical) for scale in (SCATTER, WANDER))
         yield (
             f"A single value shows no scatter, so it is assumed: {scatter:.0%} between specimens "
-            f"and {wander:.0%} over time (one standard deviation). The shape of the curve is "
-            "assumed too."
+            f"and {wander:.0%} over time (one standard deviation)."
         )
-    elif len(set(campaign.hours)) == 1:
-        yield "All readings are at one time, so the shape of the curve is assumed, and not tested."
+    if not campaign.shows_shape:
+        yield (
+            "Readings at one time show no shape, so the curve's shape is assumed, as published for prestressing steel: "
+            "from the semi-log line to a power law, with an exponent of 0.12 to 0.25."
+        )
 
     if fits:
         yield from _law_cautions(fits, campaign, options)

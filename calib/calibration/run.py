@@ -1,14 +1,13 @@
 """The whole path from a dataset to a calibration."""
 
 import platform
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from os import PathLike
 from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from calib import units
 from calib.calibration.backtest import backtest
@@ -17,6 +16,7 @@ from calib.calibration.code_values import code_values
 from calib.calibration.comparison import Comparison, fit_laws
 from calib.calibration.result import CalibratedLaw, Calibration
 from calib.data.dataset import Dataset, combine
+from calib.data.supplier import Record, open_record
 from calib.errors import InputError
 from calib.fitting.campaign import Campaign
 from calib.fitting.likelihood import Likelihood
@@ -27,18 +27,20 @@ from calib.forecast.forecaster import ByCurve, ByLaws
 from calib.forecast.inference import FittedCurve, free_curve
 from calib.forecast.regression import log_log
 from calib.forecast.service import HORIZONS, piece_of
+from calib.forecast.specimen_curve import SpecimenCurve
 from calib.forecast.summary import summarise
 from calib.grammar import in_hours
 from calib.laws.law import Law
 from calib.messages.settings import Setting
+from calib.progress import Progress
 from calib.reading.readers.read import read
 from calib.sampling.interval import Interval
+from calib.suppliers.continuation import continued
+from calib.threads import one_thread
 from calib.verdict.acceptance import characteristic
 from calib.verdict.lot import judge
 from calib.verdict.rule import with_rule
 from calib.version import __version__
-
-Progress = Callable[[str, int, int], None]
 
 
 def fit(
@@ -52,6 +54,7 @@ def fit(
     limit: str | Sequence[str] | None = None,
     standard: str | PathLike[str] | None = None,
     specified: str | None = None,
+    supplier: Record | str | PathLike[str] | None = None,
     mcmc: bool = True,
     seed: int = DEFAULT_SEED,
     **reading: Any,
@@ -61,6 +64,7 @@ def fit(
     Without ``law``, every law that the data support is fitted, and the forecast rests on none of them. With it, the
     forecast rests on the named laws alone. ``priors`` gives a parameter's 95 % range.
     ``limit="2.5%"``, ``limit=["2.5%@70%", "4.5%@80%"]`` or ``standard="astm-a416"`` asks for a verdict.
+    ``supplier`` is a record from :func:`calib.supplier`, or its path.
     Other keywords, such as ``fpu="1860MPa"``, go to :func:`calib.read`.
     """
     options = Options(
@@ -69,6 +73,7 @@ def fit(
         priors=dict(priors or {}),
         since=None if since is None else units.positive(since, "time", where=str(Setting("since"))).value,
         until=None if until is None else units.positive(until, "time", where=str(Setting("until"))).value,
+        supplier=None if supplier is None else open_record(supplier),
         mcmc=mcmc,
         seed=seed,
         reading={name: value for name, value in reading.items() if value is not None},
@@ -79,8 +84,7 @@ def fit(
 
 
 def calibrate(dataset: Dataset, options: Options, progress: Progress | None = None) -> Calibration:
-    # The matrices are small: threads would only slow them, and make the last digits depend on the machine.
-    with _thread_pools().limit(limits=1):
+    with one_thread():
         return _calibrate(dataset.between(options.since, options.until), options, progress)
 
 
@@ -94,7 +98,7 @@ def _calibrate(dataset: Dataset, options: Options, progress: Progress | None) ->
             progress(step, steps.index(step), len(steps))
 
     starting("free curve")
-    free = free_curve(campaign, options)
+    free, on_the_record = _with_record(free_curve(campaign, options), campaign, options)
     fits, failed = comparison = fit_laws(models, likelihood, options, free, lambda model: starting(model.law.name))
     _check_for_an_answer(dataset, comparison, free, options)
     for name in {model.law.name for model in models} - {fit.law.name for fit in fits} - set(failed):
@@ -131,12 +135,26 @@ def _calibrate(dataset: Dataset, options: Options, progress: Progress | None) ->
         failed=failed,
         warnings=(
             *(acceptance.reservations if acceptance else ()),
+            *on_the_record,
             *failure_cautions(comparison, free, bool(options.laws)),
             *cautions(fits, campaign, options, free.outliers, backtests),
             *forecast_cautions(forecaster, fits, options, piece, forecast),
         ),
         versions=_versions(),
     )
+
+
+def _with_record(free: FittedCurve, campaign: Campaign, options: Options) -> tuple[FittedCurve, list[str]]:
+    """The curve as a supplier's record carries it on, and what must be said of that."""
+    record = options.supplier
+    if not isinstance(record, Record) or free.miss:
+        return free, []
+    if options.laws or len(campaign.specimens) > 1:
+        whose = "the named laws" if options.laws else "all these specimens together"
+        return free, [f'The forecast by {whose} does not use the supplier\'s record "{record.name}". A verdict does.']
+    own = SpecimenCurve(campaign, free.curve, tuple(reading.hours for reading in free.outliers), free.miss)
+    found = continued(record, own, options.seed)
+    return free._replace(curve=found.curve.curve), [found.note]
 
 
 def _check_for_an_answer(dataset: Dataset, comparison: Comparison, free: FittedCurve, options: Options) -> None:
@@ -159,11 +177,6 @@ def _check_for_an_answer(dataset: Dataset, comparison: Comparison, free: FittedC
             f"{dataset.name}: no law suits these readings, and even the free curve {free.miss}.\n"
             "Check that the loss grows with time, and each specimen's stress and temperature."
         )
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 @cache

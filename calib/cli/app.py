@@ -19,6 +19,7 @@ from calib.cli.reproduce import reproduce
 from calib.cli.section import section
 from calib.cli.serve import serve
 from calib.cli.standards import standards
+from calib.cli.supplier import supplier
 from calib.cli.tendon import tendon
 from calib.version import __version__
 
@@ -38,6 +39,7 @@ for command in (
     plan,
     check,
     batch,
+    supplier,
     certificate,
     export,
     codes,

@@ -17,8 +17,10 @@ from calib.cli.flags.fitting import (
     Since,
     Specified,
     Standard,
+    Supplier,
     Until,
     with_flags,
+    with_supplier,
 )
 from calib.cli.flags.reading import with_reading_options
 from calib.cli.terminal import AsJson, progress, say, say_json
@@ -33,6 +35,7 @@ def batch(
     limit: Limit = None,
     standard: Standard = None,
     specified: Specified = None,
+    supplier: Supplier = None,
     certificates: Annotated[
         bool, typer.Option("--certificates", help="Write each coil's certificate.pdf; --lab implies it.")
     ] = False,
@@ -62,7 +65,7 @@ def batch(
     if jobs and scheduler:
         raise InputError("--jobs counts local processes, and --scheduler uses none.\nKeep one of the two.")
     options = with_flags(Options(), law, fix, since, until, no_mcmc, seed, reading)
-    options = with_rule(options, limit or None, standard, specified)
+    options = with_supplier(with_rule(options, limit or None, standard, specified), supplier)
     details = read_details(lab, paper) if certificates or lab or paper else None
     out = out or Path(f"{folder.stem if folder.is_file() else folder.resolve().name}-results")
     executor = executors.cluster(scheduler, partial(say, error=True)) if scheduler else executors.local(jobs)

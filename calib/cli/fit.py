@@ -6,7 +6,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from calib.cli.flags.fitting import Fix, Laws, Limit, NoMcmc, Seed, Since, Specified, Standard, Until, with_flags
+from calib.cli.flags.fitting import (
+    Fix,
+    Laws,
+    Limit,
+    NoMcmc,
+    Seed,
+    Since,
+    Specified,
+    Standard,
+    Supplier,
+    Until,
+    with_flags,
+    with_supplier,
+)
 from calib.cli.flags.reading import with_reading_options
 from calib.cli.terminal import AsJson, progress, say
 from calib.errors import InputError
@@ -32,6 +45,7 @@ def fit(
     limit: Limit = None,
     standard: Standard = None,
     specified: Specified = None,
+    supplier: Supplier = None,
     loss: Annotated[
         str | None, typer.Option(metavar="LOSS", help="Instead of DATA, a data sheet's 1000 h loss: 2.5%.")
     ] = None,
@@ -47,7 +61,7 @@ def fit(
 
     recipe = _recipe(data or [], loss, reading)
     options = with_flags(recipe.options if recipe else Options(), law, fix, since, until, no_mcmc, seed, reading)
-    options = with_rule(options, limit or None, standard, specified)
+    options = with_supplier(with_rule(options, limit or None, standard, specified), supplier)
     dataset = recipe.dataset if recipe else _dataset(data or [], loss, reading)
     inputs = recipe.inputs if recipe else [Path(source) for source in data or []]
 

@@ -104,6 +104,10 @@ class Campaign:
         return len(self.hours) == 1
 
     @property
+    def shows_shape(self) -> bool:
+        return bool(np.ptp(self.hours) > 0)
+
+    @property
     def of_supply(self) -> bool:
         """Whether the forecast is for a new specimen of the supply, rather than for the one tested."""
         return len(self.specimens) > 1 or self.single_value

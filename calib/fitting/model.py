@@ -12,6 +12,7 @@ from calib.fitting.campaign import Campaign
 from calib.fitting.instrument import DRIFT, FAULTS
 from calib.fitting.options import Options
 from calib.fitting.scales import BETWEEN_SPECIMENS, SCALES, WANDER, implied_scales
+from calib.laws.builtin import PUBLISHED_K, K
 from calib.laws.law import Law, Parameter
 from calib.laws.registry import LAWS, find_law
 from calib.laws.temperature import Q_OVER_KB
@@ -101,6 +102,8 @@ def _model(law: Law, campaign: Campaign, options: Options) -> Model:
                 f"{campaign.dataset.name}: the curve of one specimen is fitted and forecast as its own, with no "
                 f"scatter between specimens.\nLeave {name} out, or add a second specimen."
             )
+        if parameter == K and not campaign.shows_shape:
+            parameter = PUBLISHED_K
         if name in options.priors:
             parameter = replace(parameter, prior=options.priors[name])
             _check_share(parameter, options.priors[name][1], "cannot reach")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
+from calib.data.supplier import Record
 from calib.errors import InputError
 from calib.grammar import quoted
 from calib.laws.law import Law
@@ -34,6 +35,7 @@ class Options:
     limits: tuple[tuple[float, float], ...] = ()
     standard: Mapping[str, Any] | None = None
     specified: str | None = None
+    supplier: Record | Mapping[str, Any] | None = None  # a stored result keeps only the record's label
 
     def __post_init__(self) -> None:
         if not isinstance(self.seed, int) or self.seed < 0:
@@ -53,9 +55,10 @@ class Options:
 
     def document(self) -> dict[str, Any]:
         """As JSON holds them. Those that release 0.1 lacked appear only where they are used."""
-        unused = {name for name in ("limits", "standard", "specified") if not getattr(self, name)}
+        unused = {name for name in ("limits", "standard", "specified", "supplier") if not getattr(self, name)}
         laws = [getattr(law, "name", law) for law in self.laws]
-        return {name: value for name, value in vars(self).items() if name not in unused} | {"laws": laws}
+        used = {name: value for name, value in vars(self).items() if name not in unused} | {"laws": laws}
+        return used | {"supplier": self.supplier.label()} if isinstance(self.supplier, Record) else used
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "Options":

@@ -12,7 +12,7 @@ from calib.fitting.scales import NOISE, SCALES
 from calib.forecast.curve import FreeCurve
 from calib.forecast.laplace import CurvePosterior, Solved
 from calib.forecast.outliers import MOST_OUTLIERS, Outlier, without, worst_outlier
-from calib.forecast.shapes import SHAPES, Shapes
+from calib.forecast.shapes import PUBLISHED, SHAPES, Shapes
 from calib.laws.builtin import GAMMA
 from calib.laws.temperature import Q_OVER_KB
 from calib.steel import Array
@@ -35,6 +35,7 @@ def honoured(name: str, campaign: Campaign) -> bool:
 
 
 def free_curve(campaign: Campaign, options: Options, shapes: Shapes = SHAPES) -> FittedCurve:
+    shapes = shapes if campaign.shows_shape else PUBLISHED
     with np.errstate(all="ignore"):
         attempts = []
         for attempt in _attempts(campaign, options, shapes):

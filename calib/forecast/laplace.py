@@ -138,8 +138,8 @@ class CurvePosterior:
             "exponent": np.exp(scales[EXPONENT_SCATTER.name] * exponent),
             "error": self.likelihood.reading_sd(scales) * reading,
         }
-        values = {name: _single(column) for name, column in {**curve.values, **scales, **effects}.items()}
-        return replace(curve, log_rate=_single(curve.log_rate), values=values)
+        values = {name: as_stored(column) for name, column in {**curve.values, **scales, **effects}.items()}
+        return replace(curve, log_rate=as_stored(curve.log_rate), values=values)
 
     def _over_all_scales(self, solved: Solved, random: np.random.Generator) -> Solved:
         """With nodes from an importance sample, since a grid of several scales would be too large."""
@@ -208,6 +208,6 @@ class CurvePosterior:
         return about, gained
 
 
-def _single(numbers: Array) -> Array:
+def as_stored(numbers: Array) -> Array:
     """Rounded as they are stored, so that a stored result forecasts exactly as a new one does."""
     return numbers.astype(np.float32).astype(float)

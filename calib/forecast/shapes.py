@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from calib.laws.builtin import PUBLISHED_K
 from calib.steel import Array
 
 STEP = 0.6  # between the knots that span the readings, in ln t
@@ -53,6 +54,17 @@ class Shapes:
 
 
 SHAPES = Shapes()
+# Where the readings show no shape: what is published for prestressing steel, from the semi-log line to a power law.
+PUBLISHED = Shapes(
+    exponent=float(np.exp(PUBLISHED_K.normal[0])),
+    spread=PUBLISHED_K.normal[1],
+    floor=0.0,
+    trend=0.02,
+    turn=0.02,
+    unseen=0.02,
+    wobble=0.1,
+    shift=0.1,
+)
 
 
 def knots_for(count: int) -> Array:
@@ -77,6 +89,15 @@ def departures(shapes: Shapes, count: int, longest: int) -> tuple[Array, Array]:
         always + (a * shapes.turn) ** 2 * turn + (b * shapes.wobble) ** 2 * wobble for a in _SIZES for b in _SIZES
     ]
     return np.log(np.outer(_TURN_ODDS, _WOBBLE_ODDS)).ravel(), np.linalg.cholesky(covariances).astype(float)
+
+
+def drawn_ahead(exponent: Array, random: np.random.Generator, shapes: Shapes = SHAPES) -> Array:
+    """The change of g at the knots ``AHEAD``, for a column of curves that have been smooth and have this exponent."""
+    x, smooth = knots_for(_RECENT), departures(shapes, _RECENT, _RECENT)[1][0]
+    off = random.standard_normal((len(exponent), len(smooth))) @ smooth.T
+    to_share, to_floor = random.standard_normal((2, len(exponent), 1))
+    g = shapes.course(x, exponent, to_share) + np.insert(off, _RECENT, 0, axis=1)
+    return shapes.levelled(x, g, exponent, to_floor)[:, x > 0]
 
 
 def _turned(x: Array, memory: float) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from calib.data.dataset import Dataset, Specimen
 from calib.fitting.campaign import Campaign
 from calib.fitting.options import DEFAULT_SEED, Options
+from calib.fitting.scales import NOISE
 from calib.forecast.curve import FreeCurve
 from calib.forecast.inference import free_curve
 from calib.forecast.shapes import SHAPES, Shapes
@@ -25,6 +26,10 @@ class SpecimenCurve:
     curve: FreeCurve
     outliers: tuple[float, ...]
     miss: str
+
+    def reading_sd(self, quantile: float = 0.5) -> float:
+        rounding = self.campaign.specimens[0].resolution / np.sqrt(12)
+        return float(np.hypot(np.quantile(self.curve.values[NOISE.name], quantile), rounding))
 
     def draws(self, hours: Sequence[float] | Array) -> Array:
         """What the specimen's test would read, as (draws, times)."""

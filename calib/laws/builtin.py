@@ -1,6 +1,7 @@
 """The seven built-in laws with their parameters. docs/uncertainty.md gives the reason for each prior."""
 
 import math
+from dataclasses import replace
 
 from calib.laws import formulas
 from calib.laws.law import Law, Parameter
@@ -9,6 +10,7 @@ EC2_CLASSES = {1: {"k1": 5.39, "k2": 6.7}, 2: {"k1": 0.66, "k2": 9.1}, 3: {"k1":
 _ABOVE_THRESHOLD = "a test well above the threshold stress"
 
 K = Parameter("k", (0.06, 0.7), symbol="k", meaning="time exponent", shown_by="readings over more decades of time")
+PUBLISHED_K = replace(K, prior=(0.12, 0.25))  # the range that codes and papers give for prestressing steel
 GAMMA = Parameter(
     "gamma",
     (0.40, 0.69),

@@ -36,6 +36,7 @@ WORDS = {
     "standard": "a standard",
     "steel": "a calibrated steel",
     "stress": "the stress",
+    "supplier": "a supplier's record",
     "temperature": "the temperature",
     "transfer": "the time of transfer",
     "until": "an end time",

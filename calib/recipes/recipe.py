@@ -10,6 +10,7 @@ from typing import Any
 
 from calib.data import catalogue
 from calib.data.dataset import Dataset, Source, combine
+from calib.data.supplier import open_record
 from calib.errors import InputError, suggestion
 from calib.files.bundled import bundled
 from calib.files.toml_keys import Keys, read_keys
@@ -33,6 +34,7 @@ _KEYS = (
     "limit",
     "standard",
     "specified",
+    "supplier",
     "seed",
     "read",
     "fix",
@@ -163,6 +165,7 @@ def _options(file: Keys) -> Options:
         priors=ranges,
         since=file.quantity("since", "time") if "since" in file else None,
         until=file.quantity("until", "time") if "until" in file else None,
+        supplier=open_record(file.path("supplier")) if "supplier" in file else None,
         seed=file.integer("seed", DEFAULT_SEED),
     )
     return _with_rule(options, file)

@@ -8,8 +8,10 @@ from matplotlib.figure import Figure
 from calib.calibration.band import band
 from calib.calibration.result import Calibration
 from calib.calibration.stored import stored_files
+from calib.data.supplier import Record
 from calib.design.codes.beside import beside
 from calib.files.writing import write_files
+from calib.fitting.options import Options
 from calib.report import beside_codes, parameters, sentences, tables, verdicts
 from calib.report.figures.drawing import render, sign, style
 from calib.report.figures.fit import fit_figure
@@ -19,12 +21,16 @@ from calib.report.figures.regressions import regression_figures
 from calib.report.figures.stages import has_log, stages_figure
 from calib.report.outdated import outdated
 from calib.report.pages.html import fill
+from calib.report.supplier import evidence_of, record_files
 
 REPORT = "report.html"
 
 
-def save(calibration: Calibration, folder: str | PathLike[str]) -> None:
-    """Write the result, ``report.html`` and the figures into a folder, all or none."""
+def save(calibration: Calibration | Record, folder: str | PathLike[str]) -> None:
+    """Write the result, ``report.html`` and the figures into a folder, all or none; or a supplier's record."""
+    if isinstance(calibration, Record):
+        write_files(Path(folder), record_files(calibration, evidence_of(calibration, Options())))
+        return
     write_files(Path(folder), {**outdated(Path(folder)), **result_files(calibration)})
 
 

@@ -21,7 +21,7 @@ class SpecimenVerdict:
     ``low`` and ``high`` hold 95 % of a forecast. ``ratio`` is the initial load over the lot's ``strength``.
     ``standard_loss`` is the standard's own figure for a short test, such as its line at 1000 h, which it holds
     against ``standard_limit``. ``more_hours`` of testing should settle an undecided verdict, which may
-    plainly be ``heading_for_fail``.
+    plainly be ``heading_for_fail``. ``past_tests`` counts those of a supplier's record that the forecast rests on.
     """
 
     name: str
@@ -40,6 +40,7 @@ class SpecimenVerdict:
     more_hours: float | None = None
     reasons: tuple[str, ...] = ()
     heading_for_fail: bool = False
+    past_tests: int = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "reasons", messages(self.reasons))
@@ -55,6 +56,7 @@ class Acceptance:
     """The lot. ``limit`` and ``probability`` are those of its worst specimen; with none judged, there is no
     probability. ``strength`` is "fpu" or "specified". A verdict of release 0.1 has only the first three fields.
     ``temperature_c`` is the one that the limits are for, unless they simply take that of the tests.
+    ``supplier`` names the record that a forecast rests on, if one does.
     """
 
     limit: float
@@ -67,6 +69,7 @@ class Acceptance:
     rule: str = ""
     strength: str = "fpu"
     temperature_c: float | None = None
+    supplier: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "reasons", messages(self.reasons))

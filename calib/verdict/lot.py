@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from calib.data.dataset import Dataset
+from calib.data.supplier import Record
 from calib.fitting.options import Options
 from calib.forecast.service import TEST_HOURS
 from calib.grammar import listed
 from calib.messages.message import marked
+from calib.suppliers.continuation import named
 from calib.verdict.acceptance import Acceptance, SpecimenVerdict
 from calib.verdict.rule import percent, rule_of, spelled_out
 from calib.verdict.scope import Scope, limit_temperature, reservations, scopes
@@ -21,7 +23,9 @@ def judge(dataset: Dataset, options: Options) -> Acceptance | None:
     if rule is None:
         return None
     covered = scopes(dataset.specimens, rule, options.specified)
-    found = [judge_specimen(scope, rule, options.seed) for scope in covered]
+    record = options.supplier if isinstance(options.supplier, Record) else None
+    found = [judge_specimen(scope, rule, options.seed, record) for scope in covered]
+    record = record if any(specimen.past_tests for specimen in found) else None
     omens = [_omen(scope, own, found, rule) for scope, own in zip(covered, found, strict=True)]
     lot = Acceptance(
         limit=rule.limits[0].loss,
@@ -30,7 +34,8 @@ def judge(dataset: Dataset, options: Options) -> Acceptance | None:
         specimens=tuple(replace(own, reasons=own.reasons + omen) for own, omen in zip(found, omens, strict=True)),
         reservations=(*reservations(covered, rule), *_left_out(options)),
         standard=rule.name or None,
-        rule=spelled_out(rule),
+        rule=spelled_out(rule) + (f" The forecast rests on {named(record)}." if record else ""),
+        supplier=record.label() if record else None,
         strength=covered[0].strength,
         temperature_c=limit_temperature(found, rule),
     )

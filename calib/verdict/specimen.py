@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from calib.data.dataset import Specimen
+from calib.data.supplier import Record
 from calib.forecast.service import TEST_HOURS
 from calib.grammar import in_hours
 from calib.sampling.interval import Interval
+from calib.suppliers.continuation import continued
 from calib.units import celsius
 from calib.verdict import doubts, interim, lines
 from calib.verdict.acceptance import CONFIDENCE, SpecimenVerdict, Verdict
@@ -15,14 +17,27 @@ from calib.verdict.departures import bends
 from calib.verdict.rule import loss_text, percent
 from calib.verdict.scope import Scope, room_doubts
 from calib.verdict.standard import SHORTEST_TEST, Standard
-from calib.verdict.suspects import screened
+from calib.verdict.suspects import Screened, screened
 from calib.verdict.time_needed import FEWEST_READINGS, STOPS, heads_for_a_fail, settling_time
 from calib.verdict.trend import SMALLEST_SLIP
 
 
-def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
+def judge_specimen(scope: Scope, rule: Standard, seed: int, record: Record | None = None) -> SpecimenVerdict:
+    """A supplier's ``record`` carries the curve of a short test on, if the specimen resembles its past coils."""
+    screening = screened(scope.specimen, seed, judged=scope.limit is not None)
+    if not (record and screening.curve) or lines.reading_at_1000h(screening.sound) is not None:
+        return _judged(scope, rule, screening)
+    curve, tests, note, steeper = continued(record, screening.curve, seed, needed=TEST_HOURS)
+    found = _judged(scope, rule, screening._replace(curve=curve), tests, known_shape=bool(tests) and not steeper)
+    return found if tests else replace(found, reasons=(*found.reasons, note))
+
+
+def _judged(
+    scope: Scope, rule: Standard, screening: Screened, past_tests: int = 0, known_shape: bool = False
+) -> SpecimenVerdict:
+    """A curve of a ``known_shape`` is not doubted for how it bends."""
     specimen, limit = scope.specimen, scope.limit
-    sound, strays, curve, jump = screened(specimen, seed, judged=limit is not None)
+    sound, strays, curve, jump = screening
     reading = lines.reading_at_1000h(sound)
     draws = curve.draws(STOPS) if curve and reading is None else np.full((1, len(STOPS)), reading or 0.0)
     loss, low, high = Interval.of(draws[:, -1])
@@ -36,6 +51,7 @@ def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
         tested_hours=float(sound.hours[-1]),
         ratio=scope.ratio and round(scope.ratio, 9),
         temperature_c=celsius(scope.temperature),
+        past_tests=past_tests,
     )
     if limit is None:
         return replace(found, reasons=(f"Not judged: {scope.why_none}.",))
@@ -49,6 +65,8 @@ def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
     faults += room_doubts(scope, rule)
     if curve is None and not faults:
         faults.append("The readings show no loss at all. Check the load cell and the initial value.")
+    if curve and curve.miss and reading is None and not faults:
+        faults.append(f"No forecast can be made, since the best curve {curve.miss}. Check the readings.")
     slips = list(doubts.of_slips(specimen, strays))
     less, more = specimen.initial_doubt
     early = [interim.exceeded(replace(sound, loss=sound.loss + shift), rule, limit) for shift in (-less, 0, more)]
@@ -60,7 +78,7 @@ def judge_specimen(scope: Scope, rule: Standard, seed: int) -> SpecimenVerdict:
     if reading is not None:
         return replace(found, verdict="pass")
 
-    verdict, reason = _by_forecast(sound, found, rule, most)
+    verdict, reason = _by_forecast(sound, found, rule, most, known_shape)
     if verdict != "undecided":
         return replace(found, verdict=verdict, reasons=(reason,) if reason else ())
     if lines.lasted(sound, TEST_HOURS):
@@ -86,7 +104,9 @@ def _read_over(sound: Specimen, found: SpecimenVerdict, beyond: float, limit: fl
     return f"The loss was {loss_text(loss, stated)} at {in_hours(hours)}, above the limit of {percent(stated)}."
 
 
-def _by_forecast(sound: Specimen, found: SpecimenVerdict, rule: Standard, limit: float) -> tuple[Verdict, str]:
+def _by_forecast(
+    sound: Specimen, found: SpecimenVerdict, rule: Standard, limit: float, known_shape: bool
+) -> tuple[Verdict, str]:
     shortest, probability, stated = rule.hours_needed, found.probability or 0.0, found.limit or limit
     if not lines.long_enough(sound, shortest):
         who = f"{rule.name} needs" if rule.shortest_test > SHORTEST_TEST else "a verdict needs"
@@ -101,7 +121,9 @@ def _by_forecast(sound: Specimen, found: SpecimenVerdict, rule: Standard, limit:
     if not within and probability > 1 - CONFIDENCE:
         return "undecided", f"{forecast} too near the limit of {percent(stated)} to be sure."
     side = "within" if within else "above"
-    if bent := next((loss for loss in bends(sound) if (loss <= limit) != within), None):
+    if found.past_tests and not within:  # the record shows how such curves go on, whatever a line through them does
+        return "fail", f"{forecast} above the limit of {percent(stated)}."
+    if not known_shape and (bent := next((loss for loss in bends(sound) if (loss <= limit) != within), None)):
         return "undecided", (
             f"{forecast} {side} the limit, but the curve is {'steepening' if within else 'flattening'}: "
             f"if it goes on so, it may reach {loss_text(bent, limit)}."

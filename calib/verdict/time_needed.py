@@ -21,7 +21,7 @@ _LIKELY = 0.8  # the chance of settling the verdict that is worth the wait
 def heads_for_a_fail(sound: Specimen, found: SpecimenVerdict, limit: float) -> bool:
     """Whether the forecast would fail the specimen, but for the length of its test or the standard's own figure."""
     above = (found.probability or 0) <= 1 - CONFIDENCE and len(np.unique(sound.hours)) >= FEWEST_READINGS
-    return above and all(loss > limit for loss in bends(sound))
+    return above and (found.past_tests > 0 or all(loss > limit for loss in bends(sound)))
 
 
 def settling_time(sound: Specimen, draws: Array, found: SpecimenVerdict, rule: Standard, limit: float) -> float:

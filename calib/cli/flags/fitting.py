@@ -32,6 +32,10 @@ Specified = Annotated[
     str | None,
     typer.Option(metavar="VALUE", help="Specified strength, where limits are at a share of it: 1860MPa, 260kN."),
 ]
+Supplier = Annotated[
+    Path | None,
+    typer.Option(metavar="RECORD", help="Carry a short test on as the past coils did (see calib supplier)."),
+]
 Lab = Annotated[
     Path | None, typer.Option(metavar="LAB.toml", help="The laboratory, client, heat and coil, for a certificate.")
 ]
@@ -72,6 +76,14 @@ def with_flags(
         seed=base.seed if seed is None else seed,
         reading=reading,
     )
+
+
+def with_supplier(base: "Options", record: Path | None) -> "Options":
+    from dataclasses import replace
+
+    from calib.data.supplier import open_record
+
+    return replace(base, supplier=open_record(record)) if record else base
 
 
 def _fixed(entries: list[str]) -> dict[str, float]:

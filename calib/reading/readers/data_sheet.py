@@ -10,6 +10,11 @@ from calib.errors import InputError
 from calib.messages.settings import Setting
 from calib.reading.readers.read import read
 
+_MAXIMUM = (
+    "A data sheet's figure is a maximum that the maker guarantees, and not a measurement. "
+    "The forecast is for a steel at that maximum, and most coils lose less."
+)
+
 
 def data_sheet(loss: str, **reading: Any) -> Dataset:
     """The loss at 1000 h, with the options of :func:`calib.read`."""
@@ -21,4 +26,4 @@ def data_sheet(loss: str, **reading: Any) -> Dataset:
         )
     specimen = Specimen("data sheet", np.array([1000.0]), np.array([value]))
     citation = f"A data sheet's value, {100 * value:g} % at 1000 h, as given."
-    return read(Dataset("data sheet", (specimen,), "published", citation), **reading)
+    return read(Dataset("data sheet", (specimen,), "published", citation, warnings=(_MAXIMUM,)), **reading)

@@ -1,16 +1,15 @@
 """A calibration, a forecast or a plan, short enough for a terminal."""
 
-import re
-import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from calib.calibration.result import Calibration
 from calib.design.codes.beside import beside
 from calib.forecast.summary import Forecast
-from calib.messages.message import as_flags, marked
+from calib.messages.message import marked
 from calib.report import beside_codes, parameters, sentences, tables, verdicts
-from calib.report.formatting import Table, table
+from calib.report.formatting import Table
+from calib.report.terminal.layout import indented, joined, wrapped
 
 if TYPE_CHECKING:
     from calib.calibration.plan import Proposal
@@ -27,35 +26,35 @@ def fit_summary(calibration: Calibration) -> str:
         )
         if names
     ]
-    return _joined(
+    return joined(
         [_heading(calibration)],
         [
             *_forecast(calibration, calibration.forecast, calibration.regression),
-            _wrapped(sentences.extrapolation(calibration)),
+            wrapped(sentences.extrapolation(calibration)),
         ],
         _verdict(calibration),
         map(
-            _wrapped,
+            wrapped,
             [
                 sentences.characteristic(calibration),
                 backtest and f"Back-test. {backtest}",
             ],
         ),
         [
-            _wrapped(beside_codes.rho1000(calibration)),
-            _indented(values) if values.rows else "",
-            _wrapped(beside_codes.gap(beside(calibration))),
+            wrapped(beside_codes.rho1000(calibration)),
+            indented(values) if values.rows else "",
+            wrapped(beside_codes.gap(beside(calibration))),
         ],
         _parameters(calibration),
         _law(calibration) if calibration.fits else [],
         _curve_by_curve(calibration),
-        map(_wrapped, [*others, *sentences.not_fitted(calibration)]),
+        map(wrapped, [*others, *sentences.not_fitted(calibration)]),
         _warnings(calibration.warnings),
     )
 
 
 def forecast_summary(calibration: Calibration, forecasts: Sequence[Forecast], warnings: Iterable[str]) -> str:
-    return _joined([_heading(calibration)], _forecast(calibration, forecasts), _warnings(warnings))
+    return joined([_heading(calibration)], _forecast(calibration, forecasts), _warnings(warnings))
 
 
 def plan_summary(
@@ -63,23 +62,23 @@ def plan_summary(
 ) -> str:
     rows = [(p.test, f"{p.spread:.2f}", f"{100 * p.narrowing:.0f} %") for p in proposals]
     spread = f", a high/low of {now.high / now.low:.2f}" if now.low else ""
-    return _joined(
+    return joined(
         [_heading(calibration)],
-        [_wrapped(f"At {sentences.conditions(now)} the 100-year loss is {sentences.loss_text(now)}{spread}.")],
-        [_indented(Table(("Further test", "High/low after it", "Narrower by about"), rows))],
-        [_wrapped(f"Most useful: {proposals[0].test}. These are averages over what the test might show.")],
+        [wrapped(f"At {sentences.conditions(now)} the 100-year loss is {sentences.loss_text(now)}{spread}.")],
+        [indented(Table(("Further test", "High/low after it", "Narrower by about"), rows))],
+        [wrapped(f"Most useful: {proposals[0].test}. These are averages over what the test might show.")],
         _warnings(warnings),
     )
 
 
 def _heading(calibration: Calibration) -> str:
-    return _wrapped(f"{calibration.dataset.name}: {sentences.data_line(calibration.dataset)}")
+    return wrapped(f"{calibration.dataset.name}: {sentences.data_line(calibration.dataset)}")
 
 
 def _forecast(calibration: Calibration, forecasts: Sequence[Forecast], regression: Sequence[float] = ()) -> list[str]:
     return [
         f"Relaxation of {sentences.subject(calibration)} at {sentences.conditions(forecasts[0])}:",
-        _indented(tables.forecast_table(forecasts, regression)),
+        indented(tables.forecast_table(forecasts, regression)),
     ]
 
 
@@ -87,8 +86,8 @@ def _parameters(calibration: Calibration) -> list[str]:
     header, rows = parameters.key_table(calibration)
     return [
         "Parameters:",
-        _indented(Table(header[:-1], [row[:-1] for row in rows])),
-        *(_wrapped(note, "  ") for note in parameters.key_notes(calibration)),
+        indented(Table(header[:-1], [row[:-1] for row in rows])),
+        *(wrapped(note, "  ") for note in parameters.key_notes(calibration)),
     ]
 
 
@@ -96,9 +95,9 @@ def _law(calibration: Calibration) -> list[str]:
     best = calibration.fits[0]
     notes = [parameters.law_against_forecast(calibration), *parameters.law_notes(calibration)]
     return [
-        _wrapped(f"Law to use: {best.law.name}" + f", loss = {best.law.formula}" * bool(best.law.formula)),
-        _indented(tables.parameter_table(best)),
-        *(_wrapped(note, "  ") for note in notes),
+        wrapped(f"Law to use: {best.law.name}" + f", loss = {best.law.formula}" * bool(best.law.formula)),
+        indented(tables.parameter_table(best)),
+        *(wrapped(note, "  ") for note in notes),
     ]
 
 
@@ -108,9 +107,9 @@ def _curve_by_curve(calibration: Calibration) -> list[str]:
         return []
     return [
         "Curve by curve, with one power law for each specimen:",
-        _indented(parameters.specimen_fit_table(calibration)),
-        "\n" + _indented(methods),
-        *(_wrapped(remark, "  ") for remark in parameters.disagreements(calibration)),
+        indented(parameters.specimen_fit_table(calibration)),
+        "\n" + indented(methods),
+        *(wrapped(remark, "  ") for remark in parameters.disagreements(calibration)),
     ]
 
 
@@ -118,27 +117,12 @@ def _verdict(calibration: Calibration) -> list[str]:
     if (found := calibration.acceptance) is None:
         return []
     return [
-        _wrapped(verdicts.sentence(found)),
-        *(_wrapped(reason, "  ") for reason in found.reasons),
-        _indented(verdicts.specimen_table(found)),
-        _wrapped(f"Rule. {found.rule}", "  "),
+        wrapped(verdicts.sentence(found)),
+        *(wrapped(reason, "  ") for reason in found.reasons),
+        indented(verdicts.specimen_table(found)),
+        wrapped(f"Rule. {found.rule}", "  "),
     ]
 
 
 def _warnings(warnings: Iterable[str]) -> list[str]:
-    return [_wrapped(f"Warning: {marked(warning)}") for warning in warnings]
-
-
-def _indented(cells: Table) -> str:
-    return textwrap.indent(table(*cells), "  ")
-
-
-def _wrapped(text: str, indent: str = "") -> str:
-    """A number stays on one line with its unit."""
-    tied = re.sub(r"(?<=\d) (?=%|h\b|°C)", "\N{NO-BREAK SPACE}", as_flags(text))
-    lines = textwrap.fill(tied, 100, initial_indent=indent, subsequent_indent=indent + "  ", break_on_hyphens=False)
-    return lines.replace("\N{NO-BREAK SPACE}", " ")
-
-
-def _joined(*paragraphs: Iterable[str]) -> str:
-    return "\n\n".join(filter(None, ("\n".join(filter(None, lines)) for lines in paragraphs)))
+    return [wrapped(f"Warning: {marked(warning)}") for warning in warnings]

@@ -1,0 +1,52 @@
+"""calib supplier: a record of a product's past tests, and the evidence for using it."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from calib.cli.flags.fitting import Limit, Specified, Standard
+from calib.cli.flags.reading import with_reading_options
+from calib.cli.terminal import AsJson, progress, say, say_json
+from calib.files.writing import check_destination, write_files
+
+
+@with_reading_options
+def supplier(
+    past: Annotated[
+        list[str], typer.Argument(metavar="PAST...", help="Files, folders, results, and a record to add them to.")
+    ],
+    out: Annotated[Path | None, typer.Option(metavar="RECORD", help="Write the record and its report here.")] = None,
+    limit: Limit = None,
+    standard: Standard = None,
+    specified: Specified = None,
+    as_json: AsJson = False,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Learn from a product's past tests how its short tests go on."""
+    from calib.batch.supplier import check_nothing_lost, record_of
+    from calib.fitting.options import Options
+    from calib.report.folder import REPORT
+    from calib.report.supplier import evidence_of, record_document, record_files, record_summary
+    from calib.verdict.rule import with_rule
+
+    options = with_rule(Options(), limit or None, standard, specified)
+    if out:
+        check_destination(out)
+    with progress() as advance:
+        record = record_of(past, out.resolve().name if out else "supplier", reading, advance)
+        if out:
+            check_nothing_lost(record, out)
+        supplies = evidence_of(record, options, advance)
+    if out:
+        write_files(out, record_files(record, supplies))
+    if as_json:
+        say_json(record_document(record, supplies))
+    else:
+        say(record_summary(record, supplies))
+        say(
+            f"\nReport: {out / REPORT}\nUse it: calib fit DATA --supplier {out}"
+            if out
+            else "\nAdd --out RECORD to keep it."
+        )
