@@ -15,7 +15,7 @@ from calib.verdict.suspects import Break
 from calib.verdict.trend import SMALLEST_SLIP, trend
 
 # A stall: from this share of the test's time on, the loss gains less than this share of what it should, and it had
-# been heading for this share of the limit. An early pace says least, as a room's daily swing is part of it.
+# been heading for this share of the limit. An early trend says least, as a room's daily swing is part of it.
 _STALLS = ((0.6, 0.75, 1.0), (0.3, 0.75, 1.0), (0.3, 0.4, 0.8), (0.1, 0.4, 0.8))
 
 
@@ -61,7 +61,7 @@ def of_initial(specimen: Specimen, losses: Array, limit: float, near_interim: bo
 
 
 def of_stall(sound: Specimen, limit: float) -> Iterator[str]:
-    """A curve that keeps within the limit only by falling behind its pace, as when a machine sticks."""
+    """A curve that keeps within the limit only by falling behind its trend, as when a machine sticks."""
     for share, gain, near in _STALLS:
         earlier, last = sound.first(int(np.sum(sound.hours <= share * sound.hours[-1]))), sound.loss[-1]
         led, heading = trend(earlier, sound.hours[-1]), trend(earlier, TEST_HOURS)

@@ -26,12 +26,12 @@ def judge(dataset: Dataset, options: Options) -> Acceptance | None:
     record = options.supplier if isinstance(options.supplier, Record) else None
     found = [judge_specimen(scope, rule, options.seed, record) for scope in covered]
     record = record if any(specimen.past_tests for specimen in found) else None
-    omens = [_omen(scope, own, found, rule) for scope, own in zip(covered, found, strict=True)]
+    against = [_evidence_against(scope, own, found, rule) for scope, own in zip(covered, found, strict=True)]
     lot = Acceptance(
         limit=rule.limits[0].loss,
         probability=None,
         verdict="undecided",
-        specimens=tuple(replace(own, reasons=own.reasons + omen) for own, omen in zip(found, omens, strict=True)),
+        specimens=tuple(replace(own, reasons=own.reasons + more) for own, more in zip(found, against, strict=True)),
         reservations=(*reservations(covered, rule), *_left_out(options)),
         standard=rule.name or None,
         rule=spelled_out(rule) + (f" The forecast rests on {named(record)}." if record else ""),
@@ -42,11 +42,13 @@ def judge(dataset: Dataset, options: Options) -> Acceptance | None:
     lot, worst = replace(lot, reasons=tuple(_reasons(lot.ranked))), lot.ranked[0]
     if worst.limit is None:
         return lot
-    verdict = "undecided" if worst.verdict == "pass" and any(omens) else worst.verdict
+    verdict = "undecided" if worst.verdict == "pass" and any(against) else worst.verdict
     return replace(lot, limit=worst.limit, probability=worst.probability, verdict=verdict)
 
 
-def _omen(scope: Scope, own: SpecimenVerdict, lot: Sequence[SpecimenVerdict], rule: Standard) -> tuple[str, ...]:
+def _evidence_against(
+    scope: Scope, own: SpecimenVerdict, lot: Sequence[SpecimenVerdict], rule: Standard
+) -> tuple[str, ...]:
     """A specimen that no limit covers still speaks against the lot, if it exceeds the limit of a harder test."""
     history = scope.specimen.history
     if own.limit or not own.ratio or (history is not None and history.changes_strain):

@@ -90,7 +90,7 @@ def spelled_out(rule: Standard) -> str:
     else:
         parts.append(
             f"A test of {rule.hours_needed:g} h or more passes when calib's probability of "
-            f"being within the limit is 95 % or more{_own_demand(rule)}."
+            f"being within the limit is 95 % or more{_extra_demand(rule)}."
         )
     return " ".join(filter(None, [*parts, rule.checked]))
 
@@ -100,7 +100,7 @@ def _short_demand(rule: Standard) -> str:
     return f"the loss at {rule.shortest_test:g} h is at most {listed(short)}" if short else ""
 
 
-def _own_demand(rule: Standard) -> str:
+def _extra_demand(rule: Standard) -> str:
     if short := _short_demand(rule):
         return "" if rule.short_test_binds else f", and {short}"
     if rule.extrapolation == "none":

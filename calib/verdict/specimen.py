@@ -18,7 +18,7 @@ from calib.verdict.rule import loss_text, percent
 from calib.verdict.scope import Scope, room_doubts
 from calib.verdict.standard import SHORTEST_TEST, Standard
 from calib.verdict.suspects import Screened, screened
-from calib.verdict.time_needed import FEWEST_READINGS, STOPS, heads_for_a_fail, settling_time
+from calib.verdict.time_needed import FEWEST_READINGS, STOPS, heads_for_a_fail, time_needed
 from calib.verdict.trend import SMALLEST_SLIP
 
 
@@ -83,7 +83,7 @@ def _judged(
         return replace(found, verdict=verdict, reasons=(reason,) if reason else ())
     if lines.lasted(sound, TEST_HOURS):
         return replace(found, reasons=(f"{reason} Repeat the test, with a reading at 1000 h.",))
-    end = settling_time(sound, draws, found, rule, most)
+    end = time_needed(sound, draws, found, rule, most)
     longer = float(np.ceil(end - found.tested_hours))
     advice = f"Testing for {longer:g} h more, to {end:g} h, {'will' if end == TEST_HOURS else 'should'} settle it."
     heading = heads_for_a_fail(sound, found, most)

@@ -24,7 +24,7 @@ def heads_for_a_fail(sound: Specimen, found: SpecimenVerdict, limit: float) -> b
     return above and (found.past_tests > 0 or all(loss > limit for loss in bends(sound)))
 
 
-def settling_time(sound: Specimen, draws: Array, found: SpecimenVerdict, rule: Standard, limit: float) -> float:
+def time_needed(sound: Specimen, draws: Array, found: SpecimenVerdict, rule: Standard, limit: float) -> float:
     """The first stop at which the verdict will likely be a pass or a fail. A reading at 1000 h is sure to be."""
     shortest = rule.hours_needed
     sure = not 1 - CONFIDENCE < (found.probability or 0) < CONFIDENCE

@@ -46,13 +46,12 @@ def sound_temperature(series: Series, account: Account) -> Array | None:
     kelvin = series.temperature
     if kelvin is None or not series.dense or (kelvin.min() >= _POSSIBLE[0] and kelvin.max() <= _POSSIBLE[1]):
         return kelvin
-    wild = (kelvin < _POSSIBLE[0]) | (kelvin > _POSSIBLE[1])
-    if wild.mean() > 0.05:
+    impossible = (kelvin < _POSSIBLE[0]) | (kelvin > _POSSIBLE[1])
+    if impossible.mean() > 0.05:
         return kelvin
-    account.skip(
-        f"{counted(int(wild.sum()), 'impossible temperature')}, the first at {in_hours(series.hours[wild.argmax()])}"
-    )
-    return filled(np.where(wild, np.nan, kelvin))
+    first = in_hours(series.hours[impossible.argmax()])
+    account.skip(f"{counted(int(impossible.sum()), 'impossible temperature')}, the first at {first}")
+    return filled(np.where(impossible, np.nan, kelvin))
 
 
 def constant_temperature(series: Series, account: Account) -> float | None:

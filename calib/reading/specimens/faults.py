@@ -52,9 +52,9 @@ def warn_of_oddities(specimen: Specimen, flutter: float, account: Account) -> No
 
 
 def _stalls(specimen: Specimen) -> bool:
-    """Whether a long last interval adds far less than the pace of the readings before it, in log time."""
+    """Whether a long last interval adds far less than the trend of the readings before it, in log time."""
     hours, loss = specimen.hours, specimen.loss
     if len(hours) < 5 or hours[-1] < 5 * hours[-2] or hours[-2] < 2 * hours[-5]:
         return False
-    pace = (loss[-2] - loss[-5]) / np.log(hours[-2] / hours[-5])
-    return bool(loss[-1] - loss[-2] + 2 * specimen.resolution < pace * np.log(hours[-1] / hours[-2]) / 3 > SMALLEST)
+    slope = (loss[-2] - loss[-5]) / np.log(hours[-2] / hours[-5])
+    return bool(loss[-1] - loss[-2] + 2 * specimen.resolution < slope * np.log(hours[-1] / hours[-2]) / 3 > SMALLEST)

@@ -8,7 +8,7 @@ from calib.reading.cells.numerals import is_value, split_numeral, to_float
 from calib.reading.overrides import Overrides
 
 ROW_NAMES = "row names"  # as a meaning of a column
-_FEWEST = 4  # rows, for their pace to tell a time from a reading
+_FEWEST = 4  # rows, for their spacing to tell a time from a reading
 
 
 def may_have_row_names(names: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:

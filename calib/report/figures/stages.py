@@ -60,8 +60,8 @@ def _draw(figure: Figure | SubFigure, log: Log, title: str, specimen: Specimen |
     loading, whole, *rest = figure.subplots(1, 3 if specimen else 2)
     starts = [start for name, start, _ in log.stages if name == course.RAMP and start < 0] or [log.hours[0]]
     if log.used:
-        reach = -starts[-1] if starts[-1] < 0 else min(0.1, log.used[1] / 4)
-        _panel(loading, log, "Loading", min(starts[-1], 0) - reach / 10, reach / 2)
+        span = -starts[-1] if starts[-1] < 0 else min(0.1, log.used[1] / 4)
+        _panel(loading, log, "Loading", min(starts[-1], 0) - span / 10, span / 2)
     else:
         end = next((end for name, _, end in log.stages if name == course.RAMP), log.hours[len(log.hours) // 10])
         _panel(loading, log, "Loading", log.hours[0], 2 * end - log.hours[0])
