@@ -4,9 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from calib.calibration.backtest import Backtest
 from calib.calibration.comparison import Comparison
+from calib.calibration.selection import pattern_for
 from calib.data.dataset import COMPUTED, ORIGINS, Dataset
 from calib.fitting.campaign import Campaign
 from calib.fitting.fit import Fit
+from calib.fitting.groups import two_groups
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.notes import ANCHORED, CONFLICT
 from calib.fitting.options import Options
 from calib.fitting.residuals import GROSS_MISFIT, SMOOTH_MISFIT, is_systematic
@@ -41,6 +44,23 @@ def failure_cautions(comparison: Comparison, free: FittedCurve, named: bool) -> 
         yield from (f"{why} Its numbers are left out." for why in comparison.failed.values())
     elif not comparison.fits:
         yield "No law passes through these readings, so no parameters are given. The forecast rests on none of them."
+
+
+def group_caution(likelihood: Likelihood) -> Iterator[str]:
+    if not (groups := two_groups(likelihood)):
+        return
+    known = [specimen.name for specimen in likelihood.campaign.specimens]
+    patterns = [pattern_for(names, known) for names in (groups.first, groups.second)]
+    choices = " or ".join(str(Setting("specimens", pattern)) for pattern in patterns if pattern)
+    choices = choices or f"{Setting('specimens', groups.first[0])} and likewise for each other name in it"
+    gap = f"lose {groups.gap:.2f} times as much as"
+    if groups.quantity == "exponent":
+        gap = f"have a time exponent {groups.gap:.2f} above that of"
+    yield (
+        f"The specimens fall into two groups that differ by more than their scatter: {listed(groups.first, 4)} {gap} "
+        f"{listed(groups.second, 4)}. They may be two steels, and this result mixes them. To fit one group, give "
+        f"{choices}."
+    )
 
 
 def convergence_cautions(fits: Sequence[Fit], named: bool) -> Iterator[str]:

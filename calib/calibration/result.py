@@ -16,6 +16,7 @@ from calib.data.dataset import Dataset
 from calib.errors import InputError
 from calib.fitting.campaign import Campaign
 from calib.fitting.fit import Fit
+from calib.fitting.least_squares import lmfit_result
 from calib.fitting.likelihood import Likelihood
 from calib.fitting.options import Options
 from calib.fitting.specimen_fits import SpecimenFit
@@ -38,6 +39,11 @@ class CalibratedLaw(Fit):
 
     at_1000h: Interval  # the law alone, without a specimen's own effects
     forecast: tuple[Forecast, ...]
+    campaign: Campaign = field(repr=False)
+
+    def to_lmfit(self) -> Any:
+        """The least-squares fit as lmfit's ``ModelResult``, for ``fit_report`` and ``conf_interval``."""
+        return lmfit_result(self, self.campaign)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from functools import cache
 from importlib.metadata import version
 from os import PathLike
@@ -11,17 +12,18 @@ import numpy as np
 
 from calib import units
 from calib.calibration.backtest import backtest
-from calib.calibration.cautions import cautions, failure_cautions, forecast_cautions
+from calib.calibration.cautions import cautions, failure_cautions, forecast_cautions, group_caution
 from calib.calibration.code_values import code_values
 from calib.calibration.comparison import Comparison, fit_laws
 from calib.calibration.result import CalibratedLaw, Calibration
+from calib.calibration.selection import selected
 from calib.data.dataset import Dataset, combine
 from calib.data.supplier import Record, open_record
 from calib.errors import InputError
 from calib.fitting.campaign import Campaign
 from calib.fitting.likelihood import Likelihood
 from calib.fitting.model import choose_models
-from calib.fitting.options import DEFAULT_SEED, Options, parameter_value
+from calib.fitting.options import DEFAULT_SEED, Options, parameter_value, prior_range
 from calib.forecast.draws import law_draws
 from calib.forecast.forecaster import ByCurve, ByLaws
 from calib.forecast.inference import FittedCurve, free_curve
@@ -48,7 +50,8 @@ def fit(
     law: str | Law | Sequence[str | Law] = (),
     *,
     fix: Mapping[str, float | str] | None = None,
-    priors: Mapping[str, tuple[float, float]] | None = None,
+    priors: Mapping[str, tuple[float, float] | str] | None = None,
+    specimens: str | Sequence[str] = (),
     since: str | None = None,
     until: str | None = None,
     limit: str | Sequence[str] | None = None,
@@ -62,7 +65,8 @@ def fit(
     """Calibrate laws on anything that :func:`calib.read` takes, or on a list of such.
 
     Without ``law``, every law that the data support is fitted, and the forecast rests on none of them. With it, the
-    forecast rests on the named laws alone. ``priors`` gives a parameter's 95 % range.
+    forecast rests on the named laws alone. ``priors`` gives a parameter's 95 % range, and ``specimens``
+    chooses some by name, as in ``"OT-*"``.
     ``limit="2.5%"``, ``limit=["2.5%@70%", "4.5%@80%"]`` or ``standard="astm-a416"`` asks for a verdict.
     ``supplier`` is a record from :func:`calib.supplier`, or its path.
     Other keywords, such as ``fpu="1860MPa"``, go to :func:`calib.read`.
@@ -70,7 +74,8 @@ def fit(
     options = Options(
         laws=(law,) if isinstance(law, str | Law) else tuple(law or ()),
         fix={name: parameter_value(name, value) for name, value in (fix or {}).items()},
-        priors=dict(priors or {}),
+        priors={name: prior_range(name, prior) for name, prior in (priors or {}).items()},
+        specimens=(specimens,) if isinstance(specimens, str) else tuple(map(str, specimens or ())),
         since=None if since is None else units.positive(since, "time", where=str(Setting("since"))).value,
         until=None if until is None else units.positive(until, "time", where=str(Setting("until"))).value,
         supplier=None if supplier is None else open_record(supplier),
@@ -85,7 +90,7 @@ def fit(
 
 def calibrate(dataset: Dataset, options: Options, progress: Progress | None = None) -> Calibration:
     with one_thread():
-        return _calibrate(dataset.between(options.since, options.until), options, progress)
+        return _calibrate(selected(dataset, options.specimens).between(options.since, options.until), options, progress)
 
 
 def _calibrate(dataset: Dataset, options: Options, progress: Progress | None) -> Calibration:
@@ -117,7 +122,8 @@ def _calibrate(dataset: Dataset, options: Options, progress: Progress | None) ->
         reference=campaign.reference,
         fits=tuple(
             CalibratedLaw(
-                **vars(fit),
+                **{field.name: getattr(fit, field.name) for field in fields(fit)},
+                campaign=campaign,
                 at_1000h=Interval.of(piece.relaxation(fit.law, fit.columns(), hours[:1])),
                 forecast=summarise(law_draws(fit, likelihood, piece, hours), piece, hours),
             )
@@ -137,6 +143,7 @@ def _calibrate(dataset: Dataset, options: Options, progress: Progress | None) ->
             *(acceptance.reservations if acceptance else ()),
             *on_the_record,
             *failure_cautions(comparison, free, bool(options.laws)),
+            *group_caution(likelihood),
             *cautions(fits, campaign, options, free.outliers, backtests),
             *forecast_cautions(forecaster, fits, options, piece, forecast),
         ),

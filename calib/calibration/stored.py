@@ -20,6 +20,7 @@ from calib.data import parquet
 from calib.data.dataset import Dataset
 from calib.errors import InputError, check_format
 from calib.files.writing import settle
+from calib.fitting.campaign import Campaign
 from calib.fitting.fit import Estimate
 from calib.fitting.options import Options
 from calib.forecast.curve import FreeCurve
@@ -166,11 +167,14 @@ def load(folder: str | PathLike[str]) -> Calibration:
 
 def _calibration(document: dict[str, Any], folder: Path) -> Calibration:
     table = pq.ParquetFile(folder / DRAWS).read()
+    dataset = parquet.from_file(folder / READINGS)
+    reference = (document["fits"] or [document])[0]["reference_temperature_c"] + ZERO_CELSIUS
+    campaign = Campaign(dataset, reference)
     return Calibration(
-        dataset=parquet.from_file(folder / READINGS),
+        dataset=dataset,
         options=Options.from_document(document["options"]),
-        reference=(document["fits"] or [document])[0]["reference_temperature_c"] + ZERO_CELSIUS,
-        fits=tuple(_fit(entry, table, folder) for entry in document["fits"]),
+        reference=reference,
+        fits=tuple(_fit(entry, table, campaign, folder) for entry in document["fits"]),
         forecast=tuple(Forecast(**entry) for entry in document["forecast"]),
         shares=Shares(**document["shares"]),
         regression=tuple(document["regression"]),
@@ -196,7 +200,7 @@ def _curve(path: Path) -> FreeCurve:
     )
 
 
-def _fit(entry: dict[str, Any], table: pa.Table, folder: Path) -> CalibratedLaw:
+def _fit(entry: dict[str, Any], table: pa.Table, campaign: Campaign, folder: Path) -> CalibratedLaw:
     name = entry["law"]
     if name not in LAWS or any(p.name not in entry["parameters"] for p in LAWS[name].parameters):
         raise InputError(
@@ -207,6 +211,7 @@ def _fit(entry: dict[str, Any], table: pa.Table, folder: Path) -> CalibratedLaw:
     rows = np.array(table["law"].to_pylist()) == name
     return CalibratedLaw(
         law=LAWS[name],
+        campaign=campaign,
         parameters=parameters,
         noise=noise,
         draws={key: table[key].to_numpy()[rows] for key in parameters | noise},

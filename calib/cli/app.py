@@ -10,6 +10,7 @@ from calib.cli.batch import batch
 from calib.cli.certificate import certificate
 from calib.cli.check import check
 from calib.cli.codes import codes
+from calib.cli.compare import compare
 from calib.cli.export import export
 from calib.cli.fit import fit
 from calib.cli.laws import laws
@@ -37,6 +38,7 @@ for command in (
     serve,
     predict,
     plan,
+    compare,
     check,
     batch,
     supplier,

@@ -11,9 +11,11 @@ from calib.cli.flags.fitting import (
     Laws,
     Limit,
     NoMcmc,
+    Priors,
     Seed,
     Since,
     Specified,
+    Specimens,
     Standard,
     Supplier,
     Until,
@@ -40,6 +42,8 @@ def fit(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the result and report.html here.")] = None,
     law: Laws = None,
     fix: Fix = None,
+    prior: Priors = None,
+    specimens: Specimens = None,
     since: Since = None,
     until: Until = None,
     limit: Limit = None,
@@ -60,7 +64,8 @@ def fit(
     from calib.verdict.rule import with_rule
 
     recipe = _recipe(data or [], loss, reading)
-    options = with_flags(recipe.options if recipe else Options(), law, fix, since, until, no_mcmc, seed, reading)
+    base = recipe.options if recipe else Options()
+    options = with_flags(base, law, fix, since, until, no_mcmc, seed, reading, prior, specimens)
     options = with_supplier(with_rule(options, limit or None, standard, specified), supplier)
     dataset = recipe.dataset if recipe else _dataset(data or [], loss, reading)
     inputs = recipe.inputs if recipe else [Path(source) for source in data or []]

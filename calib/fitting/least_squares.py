@@ -6,9 +6,13 @@ from typing import NamedTuple
 import lmfit
 import numpy as np
 
+from calib.errors import InputError
 from calib.fitting.campaign import Campaign
+from calib.fitting.fit import Fit
 from calib.fitting.model import Model
 from calib.laws.law import Parameter
+from calib.laws.temperature import Q_OVER_KB
+from calib.steel import Array
 
 _TRIALS = 256
 
@@ -77,3 +81,35 @@ def least_squares(
         name: Solution(float(found.value), float(found.stderr) if has_errors and 0 < found.stderr < np.inf else None)
         for name, found in result.params.items()
     }
+
+
+def lmfit_result(fit: Fit, campaign: Campaign) -> lmfit.model.ModelResult:
+    """The least squares of a fit, run again as an lmfit model of ``hours`` and the number of the ``specimen``."""
+    law, parameters = fit.law, lmfit.Parameters()
+    for parameter in (*law.parameters, Q_OVER_KB):
+        found = fit.parameters[parameter.name]
+        if found.least_squares is not None:
+            parameters.add(parameter.name, found.least_squares, min=parameter.bounds[0], max=parameter.bounds[1])
+        else:
+            unused = found.value if found.status == "fixed" else parameter.typical
+            parameters.add(parameter.name, unused if found.held is None else found.held, vary=False)
+    if not any(parameter.vary for parameter in parameters.values()):
+        raise InputError(
+            f"{campaign.dataset.name}: least squares has no solution for {law.name}.\n"
+            "Fix one of its parameters, or use the draws of its posterior."
+        )
+    whose = np.repeat(np.arange(len(campaign.slices)), [len(specimen.hours) for specimen in campaign.specimens])
+
+    def loss(hours: Array, specimen: Array | int = 0, **values: float) -> Array:
+        hours, numbers = np.broadcast_arrays(np.atleast_1d(hours).astype(float), specimen)
+        if np.array_equal(hours, campaign.hours) and np.array_equal(numbers, whose):
+            return campaign.predict(law, values)[0]
+        losses = np.empty(hours.shape)
+        for number in np.unique(numbers):
+            losses[numbers == number] = campaign.curve(law, values, int(number), hours[numbers == number])[0]
+        return losses
+
+    loss.__name__ = law.name
+    model = lmfit.Model(loss, independent_vars=["hours", "specimen"])
+    with np.errstate(all="ignore"):
+        return model.fit(campaign.loss, parameters, hours=campaign.hours, specimen=whose)

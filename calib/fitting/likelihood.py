@@ -157,6 +157,38 @@ class Likelihood:
             inflation = np.linalg.slogdet(inner)[1]
         return found, np.concatenate(log_det) + inflation
 
+    def by_specimen(self, residual: Array, values: Values) -> Array:
+        """Each specimen's log likelihood given all the others, as (walkers, specimens).
+
+        They share the discrepancy, so it is the log likelihood of all, less that of all but this one.
+        """
+        variance, residual = self._variance(values).transpose(2, 0, 1), residual.transpose(2, 0, 1)[..., None]
+        shared = self._shared * _scale(values, DISCREPANCY)[:, None, None, None]
+        directions = self._own * own_sizes(values)[:, None, None]
+        white, inflation = _whiten(np.concatenate([shared, residual], axis=3), variance[..., None], directions)
+        own = white.swapaxes(2, 3) @ white
+        whole = own.sum(axis=1, keepdims=True)
+
+        def deviance(products: Array) -> Array:
+            inner, across = np.eye(len(_SHARED_SIZES)) + products[..., :-1, :-1], products[..., :-1, -1:]
+            explained = (across * np.linalg.solve(inner, across)).sum(axis=(2, 3))
+            return products[..., -1, -1] - explained + np.linalg.slogdet(inner)[1]
+
+        log_det = (np.log(2 * np.pi * variance) * self._is_mode).sum(axis=2) + inflation
+        return -(deviance(whole) - deviance(whole - own) + log_det) / 2
+
+    def by_reading(self, residual: Array, values: Values) -> Array:
+        """For one specimen: each reading's log likelihood given the others, as (walkers, readings).
+
+        A dense curve is compared with a law only in its slowest modes. Those are independent, and take their place.
+        """
+        variance, (modes,) = self._variance(values)[0].T[..., None], self._modes
+        units = modes if len(modes) == modes.shape[1] else np.eye(len(modes))
+        columns = np.dstack([np.broadcast_to(units, (len(variance), *units.shape)), residual[0].T])
+        white = _whiten(columns, variance, self._own * own_sizes(values)[:, None])[0]
+        precision, pull = (white[..., :-1] ** 2).sum(axis=1), (white[..., :-1] * white[..., -1:]).sum(axis=1)
+        return (np.log(precision / (2 * np.pi)) - pull**2 / precision) / 2
+
     def slips(self, readings: ArrayLike) -> Array:
         """A unit error in each of some readings, as columns in modes."""
         return self._modes @ ((self._index[..., None] == readings) * self._is_reading[..., None])

@@ -74,10 +74,12 @@ def choose_models(campaign: Campaign, options: Options) -> tuple[list[Model], di
     models = [model for model in models if model.law.name not in lacking]
     if not models:
         cause = "too few readings for a curve" if campaign.one_stress else "the tests are at several stresses"
-        more = ", or add readings to have at least 3" if campaign.one_stress else ""
+        more = (
+            "add readings to have at least 3" if campaign.one_stress else f"pick one stress with {Setting('specimens')}"
+        )
         raise InputError(
             f"{name}: {cause}, so only a law with a stress term can be fitted.\n"
-            f"Give {Setting('fpu')} or {Setting('fpy')}, and {Setting('initial')} if the file lacks it{more}."
+            f"Give {Setting('fpu')} or {Setting('fpy')}, and {Setting('initial')} if the file lacks it, or {more}."
         )
     _check_names([model.law for model in models], options)
     return models, lacking

@@ -1,6 +1,6 @@
 """What a user can choose about a fit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Any
@@ -36,6 +36,7 @@ class Options:
     standard: Mapping[str, Any] | None = None
     specified: str | None = None
     supplier: Record | Mapping[str, Any] | None = None  # a stored result keeps only the record's label
+    specimens: tuple[str, ...] = ()  # names, in which * stands for any text; none means all
 
     def __post_init__(self) -> None:
         if not isinstance(self.seed, int) or self.seed < 0:
@@ -55,7 +56,9 @@ class Options:
 
     def document(self) -> dict[str, Any]:
         """As JSON holds them. Those that release 0.1 lacked appear only where they are used."""
-        unused = {name for name in ("limits", "standard", "specified", "supplier") if not getattr(self, name)}
+        unused = {
+            name for name in ("limits", "standard", "specified", "supplier", "specimens") if not getattr(self, name)
+        }
         laws = [getattr(law, "name", law) for law in self.laws]
         used = {name: value for name, value in vars(self).items() if name not in unused} | {"laws": laws}
         return used | {"supplier": self.supplier.label()} if isinstance(self.supplier, Record) else used
@@ -66,6 +69,7 @@ class Options:
             "laws": tuple(document["laws"]),
             "priors": {name: tuple(prior) for name, prior in document["priors"].items()},
             "limits": tuple(map(tuple, document.get("limits", ()))),
+            "specimens": tuple(document.get("specimens", ())),
         }
         return cls(**{**document, **tuples})
 
@@ -83,3 +87,16 @@ def parameter_value(name: str, given: object) -> float:
             f"The value {quoted(text)} of {name} cannot be read.\n"
             "Write a plain number, such as 2, or for a share a percentage, such as 1.9%."
         ) from None
+
+
+def prior_range(name: str, given: object) -> tuple[float, float]:
+    """The ends of a prior's 95 % range, from a pair or from text such as ``"0.1..0.3"``."""
+    ends = given.split("..") if isinstance(given, str) else list(given) if isinstance(given, Iterable) else []
+    if len(ends) != 2 or "..." in str(given):
+        raise InputError(
+            f"The prior {quoted(str(given))} of {name} is not a range.\nGive the ends of its 95 % range, as 0.1..0.3."
+        )
+    low, high = ends
+    if str(high).strip().endswith("%") and not str(low).strip().endswith("%"):
+        low = f"{low}%"
+    return parameter_value(name, low), parameter_value(name, high)

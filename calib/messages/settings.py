@@ -16,6 +16,7 @@ WORDS = {
     "decimal": "the decimal mark",
     "elastic_limit": "the elastic limit",
     "encoding": "the encoding",
+    "errors": "the column of errors",
     "fpu": "the tensile strength",
     "fpy": "the yield strength",
     "history": "a history",
@@ -32,6 +33,7 @@ WORDS = {
     "sheet": "the sheet setting",
     "since": "a start time",
     "specified": "the specified strength",
+    "specimens": "a choice of specimens",
     "stage": "the load stage",
     "standard": "a standard",
     "steel": "a calibrated steel",
@@ -42,7 +44,7 @@ WORDS = {
     "until": "an end time",
     "zero": "time zero",
 }
-_KEYWORDS = {"class": "steel_class", "out": "folder"}  # where Python's name is not the flag's
+_KEYWORDS = {"class": "steel_class", "out": "folder", "prior": "priors"}  # where Python's name is not the flag's
 _NEEDS_NO_QUOTES = re.compile(r"[\w%@:./+-]+")
 
 

@@ -1,6 +1,5 @@
 """A recipe: a TOML file that states the data, laws, fixed values and priors of a calibration."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -8,6 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from calib.calibration.selection import selected
 from calib.data import catalogue
 from calib.data.dataset import Dataset, Source, combine
 from calib.data.supplier import open_record
@@ -136,14 +136,9 @@ def _reading(keys: Keys) -> dict[str, Any]:
 def _chosen(dataset: Dataset, file: Keys) -> Dataset:
     if "specimens" not in file:
         return dataset
-    known, wanted = [specimen.name for specimen in dataset.specimens], set()
-    for text in file.texts("specimens"):
-        pattern = ".*".join(map(re.escape, re.split(r"\*+", text)))
-        matches = [text] if text in known else [name for name in known if re.fullmatch(pattern, name)]
-        if not matches:
-            raise file.error("specimens", f'{dataset.name} has no specimen "{text}"', suggestion(text, known))
-        wanted.update(matches)
-    return dataset.only(name for name in known if name in wanted)
+    patterns = file.texts("specimens")
+    with _blaming(file, "specimens"):
+        return selected(dataset, patterns)
 
 
 def _options(file: Keys) -> Options:

@@ -16,7 +16,6 @@ from calib.laws.temperature import Q_OVER_KB
 from calib.report.formatting import Table, amount_text, duration, interval, percent_interval, significant
 from calib.report.sentences import conditions, loss_text
 
-CODE_VALUE = "mc78 (code value)"
 _STRONG = 0.5  # a correlation that is worth a warning
 _MOST_SPECIMENS = 18
 _SEPARATE = {
@@ -54,12 +53,16 @@ def key_table(calibration: Calibration) -> Table:
 
 
 def _key_row(found: KeyParameter) -> tuple[str, ...]:
-    parameter, estimate, fit = found
+    parameter, estimate, _ = found
     meaning = "the MC-78 constant" if parameter is ETA_INF else parameter.meaning
     named = parameter.symbol, parameter.unit or "–"
     if estimate is None:
         return *named, "", "", "", "not fitted", meaning
-    return *named, law_label(fit) if fit else CODE_VALUE, *value_and_range(estimate), estimate.status, meaning
+    return *named, source_of(found), *value_and_range(estimate), estimate.status, meaning
+
+
+def source_of(found: KeyParameter) -> str:
+    return law_label(found.fit) if found.fit else "mc78 (code value)"
 
 
 def law_label(fit: Fit) -> str:

@@ -110,12 +110,11 @@ def record(calibration: Calibration) -> list[tuple[str, str]]:
     """What is needed to repeat the run."""
     options = calibration.options
     inputs = [("Input", f"{s.name}" + f", SHA-256 {s.sha256}" * bool(s.sha256)) for s in calibration.dataset.sources]
-    priors = [("Prior", f"{name} from {low:g} to {high:g}") for name, (low, high) in options.priors.items()]
     versions = ", ".join(f"{name} {version}" for name, version in calibration.versions.items())
     flags = (
         shlex.join(word for s in _settings(calibration) for word in (Setting(s.name).flag, s.value) if word) or "none"
     )
-    return [*dict.fromkeys(inputs), ("Options", flags), *priors, ("Seed", str(options.seed)), ("Versions", versions)]
+    return [*dict.fromkeys(inputs), ("Options", flags), ("Seed", str(options.seed)), ("Versions", versions)]
 
 
 def _settings(calibration: Calibration) -> Iterator[Setting]:
@@ -124,6 +123,8 @@ def _settings(calibration: Calibration) -> Iterator[Setting]:
         yield from (Setting(name, str(value)) for value in (given if isinstance(given, list | tuple) else [given]))
     yield from (Setting("law", law if isinstance(law, str) else law.name) for law in options.laws)
     yield from (Setting("fix", f"{name}={value:.12g}") for name, value in options.fix.items())
+    yield from (Setting("prior", f"{name}={low:.12g}..{high:.12g}") for name, (low, high) in options.priors.items())
+    yield from (Setting("specimens", pattern) for pattern in options.specimens)
     if options.since:
         yield Setting("since", f"{options.since:.12g}h")
     if options.until:

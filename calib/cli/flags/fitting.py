@@ -18,6 +18,13 @@ Laws = Annotated[
 Fix = Annotated[
     list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter: c=2, rho1=1.9%, or class=1 for ec2.")
 ]
+Priors = Annotated[
+    list[str] | None,
+    typer.Option("--prior", metavar="NAME=LOW..HIGH", help="A parameter's 95 % range before the test: k=0.1..0.3."),
+]
+Specimens = Annotated[
+    list[str] | None, typer.Option(metavar="NAME", help="Fit these specimens only; * stands for any text: 'OT-*'.")
+]
 Since = Annotated[str | None, typer.Option(metavar="TIME", help="Use the readings from this time on: 10h.")]
 Until = Annotated[str | None, typer.Option(metavar="TIME", help="Use the readings up to this time only: 120h.")]
 Limit = Annotated[
@@ -58,18 +65,23 @@ def with_flags(
     no_mcmc: bool,
     seed: int | None,
     reading: dict[str, Any],
+    priors: list[str] | None = None,
+    specimens: list[str] | None = None,
 ) -> "Options":
     """``base``, overruled by each flag of the fit that was given."""
     from dataclasses import replace
 
+    from calib.fitting.options import parameter_value, prior_range
     from calib.laws.registry import find_law
 
-    fixed = _fixed(fix or [])
+    fixed = {name: parameter_value(name, text) for name, text in _named(fix, "--fix", "a plain number: c=2").items()}
+    ranges = {name: prior_range(name, text) for name, text in _named(priors, "--prior", "a range: k=0.1..0.3").items()}
     return replace(
         base,
         laws=tuple(find_law(law).name for law in laws) if laws else base.laws,
-        fix={**base.fix, **fixed},
-        priors={name: prior for name, prior in base.priors.items() if name not in fixed},
+        fix={name: value for name, value in base.fix.items() if name not in ranges} | fixed,
+        priors={name: prior for name, prior in base.priors.items() if name not in fixed} | ranges,
+        specimens=tuple(specimens or base.specimens),
         since=base.since if since is None else units.positive(since, "time", where="--since").value,
         until=base.until if until is None else units.positive(until, "time", where="--until").value,
         mcmc=not no_mcmc,
@@ -86,15 +98,13 @@ def with_supplier(base: "Options", record: Path | None) -> "Options":
     return replace(base, supplier=open_record(record)) if record else base
 
 
-def _fixed(entries: list[str]) -> dict[str, float]:
-    from calib.fitting.options import parameter_value
-
-    fixed = {}
-    for entry in entries:
+def _named(entries: list[str] | None, flag: str, example: str) -> dict[str, str]:
+    named = {}
+    for entry in entries or []:
         name, equals, text = (part.strip() for part in entry.partition("="))
         if not equals:
-            raise InputError(f'--fix: "{entry}" cannot be read.\nWrite a name and a plain number: c=2.')
-        if name in fixed:
-            raise InputError(f"--fix: {name} is given twice.\nKeep one value.")
-        fixed[name] = parameter_value(name, text)
-    return fixed
+            raise InputError(f'{flag}: "{entry}" cannot be read.\nWrite a name and {example}.')
+        if name in named:
+            raise InputError(f"{flag}: {name} is given twice.\nKeep one value.")
+        named[name] = text
+    return named

@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.calibration.result import Calibration, law_to_use
 from calib.errors import InputError, suggestion
+from calib.fitting.pointwise import log_likelihoods
 from calib.sampling.chain import WALKERS
 from calib.steel import Array
 
@@ -30,7 +31,10 @@ def to_arviz(calibration: Calibration, law: str | None) -> Any:
     for name, estimate in {**fit.parameters, **fit.noise}.items():
         values = _chains(fit.draws[name]) if fit.sampler else fit.draws[name][None]
         groups.setdefault(_GROUPS[estimate.status], {})[name] = values[0, :1] if estimate.status == "fixed" else values
-    data = arviz.from_dict(**groups) if arviz.__version__.startswith("0.") else arviz.from_dict(groups)
+    unit, labels, terms = log_likelihoods(calibration.likelihood, fit)
+    groups["log_likelihood"] = {"loss": _chains(terms) if fit.sampler else terms[None]}
+    axes = {"coords": {unit: labels}, "dims": {"loss": [unit]}}
+    data = arviz.from_dict(**groups, **axes) if arviz.__version__.startswith("0.") else arviz.from_dict(groups, **axes)
     for group in groups:
         data[group].attrs.update(law=fit.law.name, data=dataset.name, origin=dataset.origin, citation=dataset.citation)
     return data
@@ -39,4 +43,5 @@ def to_arviz(calibration: Calibration, law: str | None) -> Any:
 def _chains(draws: Array) -> Array:
     """Stored draws run across the walkers at each step. A chain here is several walkers' paths, end to end."""
     steps = len(draws) // WALKERS
-    return np.reshape(draws[: steps * WALKERS], (steps, WALKERS)).T.reshape(_CHAINS, -1)
+    rest = draws.shape[1:]
+    return np.reshape(draws[: steps * WALKERS], (steps, WALKERS, *rest)).swapaxes(0, 1).reshape(_CHAINS, -1, *rest)

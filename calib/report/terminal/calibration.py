@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 from calib.calibration.result import Calibration
 from calib.design.codes.beside import beside
 from calib.forecast.summary import Forecast
-from calib.messages.message import marked
 from calib.report import beside_codes, parameters, sentences, tables, verdicts
 from calib.report.formatting import Table
-from calib.report.terminal.layout import indented, joined, wrapped
+from calib.report.terminal.layout import indented, joined, warning_lines, wrapped
 
 if TYPE_CHECKING:
     from calib.calibration.plan import Proposal
@@ -49,12 +48,12 @@ def fit_summary(calibration: Calibration) -> str:
         _law(calibration) if calibration.fits else [],
         _curve_by_curve(calibration),
         map(wrapped, [*others, *sentences.not_fitted(calibration)]),
-        _warnings(calibration.warnings),
+        warning_lines(calibration.warnings),
     )
 
 
 def forecast_summary(calibration: Calibration, forecasts: Sequence[Forecast], warnings: Iterable[str]) -> str:
-    return joined([_heading(calibration)], _forecast(calibration, forecasts), _warnings(warnings))
+    return joined([_heading(calibration)], _forecast(calibration, forecasts), warning_lines(warnings))
 
 
 def plan_summary(
@@ -67,7 +66,7 @@ def plan_summary(
         [wrapped(f"At {sentences.conditions(now)} the 100-year loss is {sentences.loss_text(now)}{spread}.")],
         [indented(Table(("Further test", "High/low after it", "Narrower by about"), rows))],
         [wrapped(f"Most useful: {proposals[0].test}. These are averages over what the test might show.")],
-        _warnings(warnings),
+        warning_lines(warnings),
     )
 
 
@@ -122,7 +121,3 @@ def _verdict(calibration: Calibration) -> list[str]:
         indented(verdicts.specimen_table(found)),
         wrapped(f"Rule. {found.rule}", "  "),
     ]
-
-
-def _warnings(warnings: Iterable[str]) -> list[str]:
-    return [wrapped(f"Warning: {marked(warning)}") for warning in warnings]

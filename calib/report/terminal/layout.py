@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-from calib.messages.message import as_flags
+from calib.messages.message import as_flags, marked
 from calib.report.formatting import Table, table
 
 
@@ -21,3 +21,7 @@ def wrapped(text: str, indent: str = "") -> str:
 
 def joined(*paragraphs: Iterable[str]) -> str:
     return "\n\n".join(filter(None, ("\n".join(filter(None, lines)) for lines in paragraphs)))
+
+
+def warning_lines(warnings: Iterable[str]) -> list[str]:
+    return [wrapped(f"Warning: {marked(warning)}") for warning in warnings]

@@ -1,0 +1,42 @@
+"""Choosing specimens by name, where * stands for any text."""
+
+import re
+from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
+from itertools import takewhile
+
+from calib.data.dataset import Dataset
+from calib.errors import InputError, suggestion
+from calib.grammar import quoted
+
+
+def selected(dataset: Dataset, patterns: Sequence[str]) -> Dataset:
+    """The specimens that match any of the patterns, in their own order; with no pattern, all."""
+    known, wanted = [specimen.name for specimen in dataset.specimens], set()
+    for pattern in patterns:
+        if not (matches := _matching(pattern, known)):
+            raise InputError(f"{dataset.name} has no specimen {quoted(pattern)}.\n{suggestion(pattern, known[:30])}")
+        wanted.update(matches)
+    return dataset.only(name for name in known if name in wanted) if patterns else dataset
+
+
+def pattern_for(names: Sequence[str], known: Sequence[str]) -> str | None:
+    """A pattern that chooses just these names, if they have a start, an end or a word in common."""
+    return next((pattern for pattern in _candidates(names) if set(_matching(pattern, known)) == set(names)), None)
+
+
+def _candidates(names: Sequence[str]) -> Iterator[str]:
+    start = _common_start(names)
+    yield from (f"{start[: mark.end()]}*" for mark in re.finditer(r"[\W_]+|$", start))
+    yield "*" + _common_start([name[::-1] for name in names])[::-1]
+    yield from (f"*{word}*" for word in re.findall(r"[^\W_]+", names[0]))
+
+
+def _common_start(names: Sequence[str]) -> str:
+    return "".join(same[0] for same in takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False)))
+
+
+def _matching(pattern: str, known: Sequence[str]) -> list[str]:
+    if pattern in known:
+        return [pattern]
+    return [name for name in known if fnmatchcase(name, re.sub(r"[?[]", r"[\g<0>]", pattern))]
