@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from calib.data.log import Log
 from calib.errors import InputError, suggestion
@@ -60,6 +61,8 @@ class Specimen:
     def __post_init__(self) -> None:
         object.__setattr__(self, "doubts", messages(self.doubts))
 
+    errors: Array | None = None  # the standard deviation of each loss, where the user gave them
+
     @property
     def initial_stress(self) -> float | None:
         """σ0 in MPa, from whatever is known."""
@@ -104,7 +107,12 @@ class Specimen:
 
     def first(self, count: int) -> "Specimen":
         """The same test, stopped after ``count`` readings."""
-        return replace(self, hours=self.hours[:count], loss=self.loss[:count])
+        return self.keeping(slice(count))
+
+    def keeping(self, rows: slice | NDArray[np.bool_]) -> "Specimen":
+        """The same test, with only some of its readings."""
+        errors = None if self.errors is None else self.errors[rows]
+        return replace(self, hours=self.hours[rows], loss=self.loss[rows], errors=errors)
 
 
 @dataclass(frozen=True)
@@ -163,7 +171,7 @@ class Dataset:
         for specimen in self.specimens:
             inside = (specimen.hours >= first * (1 - 1e-9)) & (specimen.hours <= last * (1 + 1e-9))
             if inside.any():
-                kept.append(replace(specimen, hours=specimen.hours[inside], loss=specimen.loss[inside]))
+                kept.append(specimen.keeping(inside))
             else:
                 warnings.append(f'Specimen "{specimen.name}" has no reading {span}, and is left out.')
         if not kept:
@@ -225,6 +233,9 @@ def _check(specimen: Specimen, where: str) -> None:
         raise InputError(f"{where}: there are no readings after time 0.\nAdd at least one.")
     if not (np.isfinite(hours).all() and np.isfinite(loss).all() and 0 <= specimen.resolution < 1):
         raise InputError(f"{where}: a time, loss or resolution is not a number.\nRemove or correct it.")
+    errors = specimen.errors
+    if errors is not None and not (errors.shape == loss.shape and np.all((errors > 0) & (errors < 1))):
+        raise InputError(f"{where}: each reading needs an error above 0 and below 100 %.\nCorrect them.")
     if hours[0] <= 0 or np.any(np.diff(hours) < 0):
         raise InputError(f"{where}: times must be above 0 and never go back.\nSort the readings by time.")
     if np.abs(loss).max() >= 1:

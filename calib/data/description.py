@@ -43,6 +43,7 @@ def _describe(specimen: Specimen) -> dict[str, Any]:
         "history": specimen.history and _plain_fields(specimen.history),
         **_optional(places=list(specimen.places.items()), doubts=specimen.doubts),
         **_optional(initial_doubt=any(specimen.initial_doubt) and specimen.initial_doubt),
+        **_optional(errors=_plain(specimen.errors)),
         **_optional(log=specimen.log and _describe_log(specimen.log)),
     }
 
@@ -98,6 +99,7 @@ def specimen_of(entry: dict[str, Any], hours: Array, loss: Array) -> Specimen:
         doubts=messages(entry.get("doubts", ())),
         log=_log(entry["log"]) if "log" in entry else None,
         initial_doubt=(less, more),
+        errors=np.array(entry["errors"], dtype=float) if "errors" in entry else None,
         **_given({key: entry[key] for key in _CONDITIONS}, float),
     )
 

@@ -17,17 +17,22 @@ from calib.units import celsius
 
 KEY = "calib"
 READINGS = NAME, TIME, LOSS = "specimen", "time (h)", "loss (fraction)"
+ERRORS = "standard deviation (fraction)"
 
 
 def to_frame(dataset: Dataset) -> pd.DataFrame:
     tables = [
-        pd.DataFrame({NAME: s.name, TIME: s.hours, LOSS: s.loss, **condition_columns(s, dataset)})
+        pd.DataFrame({NAME: s.name, TIME: s.hours, LOSS: s.loss, **_errors(s), **condition_columns(s, dataset)})
         for s in dataset.specimens
     ]
     frame = pd.concat(tables, ignore_index=True)
-    bare = [replace(specimen, log=None, places={}) for specimen in dataset.specimens]
+    bare = [replace(specimen, log=None, places={}, errors=None) for specimen in dataset.specimens]
     frame.attrs[KEY] = json.dumps(to_stored(describe(replace(dataset, specimens=tuple(bare)))))
     return frame
+
+
+def _errors(specimen: Specimen) -> dict[str, Any]:
+    return {} if specimen.errors is None else {ERRORS: specimen.errors}
 
 
 def condition_columns(specimen: Specimen, dataset: Dataset) -> dict[str, Any]:

@@ -51,7 +51,10 @@ def mean_temperature(specimen: Specimen) -> float:
 
 
 class Campaign:
-    """All readings end to end. ``loss`` is relaxation alone, without the drop from a change of strain."""
+    """All readings end to end. ``loss`` is relaxation alone, without the drop from a change of strain.
+
+    ``errors`` are the standard deviations that the user gave, and zero where there are none.
+    """
 
     def __init__(self, dataset: Dataset, reference: float | None = None) -> None:
         self.dataset = dataset
@@ -65,6 +68,7 @@ class Campaign:
         self.slices = [slice(end - n, end) for n, end in zip(counts, np.cumsum(counts), strict=True)]
         self.hours = np.concatenate([specimen.hours for specimen in self.specimens])
         self.loss = np.concatenate([_relaxation(specimen, dataset.name) for specimen in self.specimens])
+        self.errors = np.concatenate([0 * s.loss if s.errors is None else s.errors for s in self.specimens])
 
         seen = np.concatenate([temperatures(specimen) for specimen in self.specimens])
         means = list(map(mean_temperature, self.specimens))
@@ -98,6 +102,11 @@ class Campaign:
                 return bool(max(levels) <= SAME_STRESS * min(levels))
         levels = [s.initial_stress for s in self.specimens if s.initial_stress]
         return not levels or max(levels) <= SAME_STRESS * min(levels)
+
+    @property
+    def weights(self) -> Array | None:
+        """Of the residuals in least squares, if every reading has its error."""
+        return 1 / self.errors if self.errors.all() else None
 
     @property
     def single_value(self) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.fitting.campaign import Campaign
 from calib.fitting.likelihood import Likelihood
+from calib.fitting.residuals import excused
 from calib.fitting.scales import NOISE
 from calib.steel import Array
 
@@ -22,8 +23,9 @@ def miss(predicted: Array, likelihood: Likelihood) -> str:
     campaign = likelihood.campaign
     if not np.isfinite(predicted).all():
         return "has no value at some readings"
-    read, fitted = (np.array([part.mean() for part in campaign.split(x)]) for x in (campaign.loss, predicted))
-    return level_miss(fitted, read, likelihood) or _shape_miss(predicted, _faint(read, campaign), campaign)
+    loss = excused(predicted, campaign)
+    read, fitted = (np.array([part.mean() for part in campaign.split(x)]) for x in (loss, predicted))
+    return level_miss(fitted, read, likelihood) or _shape_miss(loss, predicted, _faint(read, campaign), campaign)
 
 
 def level_miss(fitted: Array, read: Array, likelihood: Likelihood) -> str:
@@ -41,8 +43,8 @@ def level_miss(fitted: Array, read: Array, likelihood: Likelihood) -> str:
     return ""
 
 
-def _shape_miss(predicted: Array, faint: Array, campaign: Campaign) -> str:
-    bends = np.mean(list(map(_bend, campaign.split(campaign.loss), campaign.split(predicted), faint)), axis=0)
+def _shape_miss(loss: Array, predicted: Array, faint: Array, campaign: Campaign) -> str:
+    bends = np.mean(list(map(_bend, campaign.split(loss), campaign.split(predicted), faint)), axis=0)
     third = int(np.argmax(np.abs(bends)))
     if abs(bends[third]) <= GROSS_SHAPE:
         return ""

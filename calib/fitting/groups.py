@@ -73,7 +73,8 @@ def _levels_and_slopes(likelihood: Likelihood, indices: list[int]) -> Array:
     found = []
     for specimen in (likelihood.campaign.specimens[index] for index in indices):
         clock, loss = likelihood.clock(specimen, specimen.hours), np.maximum(specimen.loss, 1e-9)
-        weights = 1 / (_WITHIN**2 + (max(specimen.resolution, NOISE.typical) / loss) ** 2)
+        error = np.maximum(max(specimen.resolution, NOISE.typical), 0 if specimen.errors is None else specimen.errors)
+        weights = 1 / (_WITHIN**2 + (error / loss) ** 2)
         x, y = clock - np.average(clock, weights=weights), np.log(loss) - likelihood.master.rise(clock)
         found.append((np.average(y, weights=weights), weights @ (x * y) / (weights @ x**2) if np.ptp(x) else np.nan))
     return np.array(found).T

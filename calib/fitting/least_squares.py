@@ -1,4 +1,4 @@
-"""Plain, unweighted least squares on the losses: what a spreadsheet would give, and where sampling starts."""
+"""Least squares on the losses, weighted only by errors that the user gives. Sampling starts from it."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -66,11 +66,11 @@ def least_squares(
     unknowns = lmfit.Parameters()
     for parameter in vary:
         unknowns.add(parameter.name, start[parameter.name], min=parameter.bounds[0], max=parameter.bounds[1])
-    held = model.held | dict(start)
+    held, weights = model.held | dict(start), 1.0 if campaign.weights is None else campaign.weights
 
     def residual(trial: lmfit.Parameters) -> np.ndarray:
         predicted = campaign.predict(model.law, held | trial.valuesdict())[0]
-        return np.nan_to_num(predicted - campaign.loss, nan=1.0, posinf=1.0, neginf=-1.0)
+        return weights * np.nan_to_num(predicted - campaign.loss, nan=1.0, posinf=1.0, neginf=-1.0)
 
     with np.errstate(all="ignore"):
         result = lmfit.minimize(residual, unknowns, xtol=1e-12, ftol=1e-14, max_nfev=150 * (len(vary) + 1))
@@ -112,4 +112,4 @@ def lmfit_result(fit: Fit, campaign: Campaign) -> lmfit.model.ModelResult:
     loss.__name__ = law.name
     model = lmfit.Model(loss, independent_vars=["hours", "specimen"])
     with np.errstate(all="ignore"):
-        return model.fit(campaign.loss, parameters, hours=campaign.hours, specimen=whose)
+        return model.fit(campaign.loss, parameters, campaign.weights, hours=campaign.hours, specimen=whose)

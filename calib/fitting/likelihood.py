@@ -3,8 +3,9 @@
     reading = law × exp(specimen's own + wander · g(ln t) + discrepancy · d(ln t)) + noise · (e + e₀)
 
 A specimen has its own factor, rate and exponent, and its own slow wander g. All specimens share d, the error in the
-law's shape. e belongs to the reading and e₀ to the reading at time zero, which every loss shares. The covariance is
-built from the readings alone, so one eigendecomposition a specimen serves every law and every walker.
+law's shape. e belongs to the reading and e₀ to the reading at time zero, which every loss shares. Errors that
+the user gives for each reading set the relative sizes of e, and their least values. The covariance is built from the
+readings alone, so one eigendecomposition a specimen serves every law and every walker.
 """
 
 from collections.abc import Mapping
@@ -47,7 +48,8 @@ class Likelihood:
     def __init__(self, campaign: Campaign, every_mode: bool = False) -> None:
         self.campaign, self.master = campaign, master_curve(campaign)
         self._clocks = [self.clock(specimen, specimen.hours) for specimen in campaign.specimens]
-        self._floor = np.array([s.resolution**2 / 12 for s in campaign.specimens])[:, None, None]
+        floors, relative = zip(*map(known_errors, campaign.specimens), strict=True)
+        self._floor = np.array(floors)[:, None, None]
         self._size = np.maximum(campaign.loss, 0)
 
         kept = [len(clock) if every_mode else modes_that_count(clock) for clock in self._clocks]
@@ -58,8 +60,9 @@ class Likelihood:
         self._is_reading, self._is_mode = np.zeros((count, longest)), np.zeros((count, max(kept)))
         for i, (rows, clock, m) in enumerate(zip(campaign.slices, self._clocks, kept, strict=True)):
             n, size = len(clock), self._size[rows]
-            whiten = np.eye(n) - (1 - 1 / np.sqrt(1 + n)) / n  # (I + 11ᵀ)^−½, for e + e₀
-            strength, axes = np.linalg.eigh(whiten @ (np.outer(size, size) * correlation(clock, clock)) @ whiten)
+            zero = 1 / relative[i]  # e₀ among readings of unit variance, which (I + zero zeroᵀ)^−½ then whitens
+            whiten = (np.eye(n) - np.outer(zero, zero) * (1 - 1 / np.sqrt(1 + zero @ zero)) / (zero @ zero)) * zero
+            strength, axes = np.linalg.eigh(whiten @ (np.outer(size, size) * correlation(clock, clock)) @ whiten.T)
             self._index[i, :n] = np.arange(rows.start, rows.stop)
             self._modes[i, :m, :n] = axes.T[-m:] @ whiten
             self._strength[i, :m, 0] = np.maximum(strength[-m:], 0)
@@ -242,6 +245,19 @@ class Likelihood:
         columns = np.ascontiguousarray(np.dstack([self._own, self._shared]).transpose(0, 2, 1))
         shared = np.einsum("ina,inb->abin", self._shared, self._shared).reshape(len(_SHARED_SIZES) ** 2, -1)
         return columns, [columns[:, j, None] * columns[:, j:] for j in range(_OWN)], shared
+
+
+def known_errors(specimen: Specimen) -> tuple[float, Array]:
+    """The least variance of one of a specimen's better readings, and each reading's standard deviation over that one's.
+
+    The inferred noise adds to that variance, and so enlarges all of the given errors in proportion.
+    """
+    rounding = specimen.resolution**2 / 12
+    if specimen.errors is None:
+        return rounding, np.ones(len(specimen.hours))
+    variances = specimen.errors**2 + rounding
+    floor = float(np.quantile(variances, 0.25))
+    return floor, np.sqrt(variances / floor)
 
 
 def own_effects(master: MasterCurve, clock: Array) -> Array:

@@ -86,7 +86,8 @@ class _Regression:
         self._campaign, self._starts = campaign, [rows.start for rows in campaign.slices]
         self._counts = np.diff(self._starts, append=len(campaign.loss))
         loss = np.maximum(campaign.loss, 1e-9)
-        error = np.repeat([max(s.resolution, NOISE.typical) for s in campaign.specimens], self._counts) / loss
+        error = np.repeat([max(s.resolution, NOISE.typical) for s in campaign.specimens], self._counts)
+        error = np.maximum(error, campaign.errors) / loss
         steady = np.concatenate([specimen.hours < _first_change_of_strain(specimen) for specimen in campaign.specimens])
         self._weight = np.where(steady, 1, 0.01) / np.hypot(_WITHIN, error)
         self._totals = np.add.reduceat(self._weight**2, self._starts)

@@ -9,9 +9,14 @@ GROSS_MISFIT = 0.10
 SMOOTH_MISFIT = 0.03  # enough to speak of, if the departures follow a curve
 
 
+def excused(predicted: Array, campaign: Campaign) -> Array:
+    """The readings, each moved towards the curve by up to twice the error that the user gave for it."""
+    return campaign.loss + np.clip(np.nan_to_num(predicted - campaign.loss), -2 * campaign.errors, 2 * campaign.errors)
+
+
 def departures(predicted: Array, campaign: Campaign) -> list[Array]:
     """Each specimen's residuals once the curve is scaled to it, which leaves the error of shape."""
-    pairs = [(campaign.loss[rows], predicted[rows]) for rows in campaign.slices]
+    pairs = zip(campaign.split(excused(predicted, campaign)), campaign.split(predicted), strict=True)
     return [loss - law * (law @ loss) / max(float(law @ law), 1e-300) for loss, law in pairs]
 
 

@@ -13,7 +13,7 @@ from calib.data.dataset import Specimen
 from calib.fitting.campaign import ROOM_SWING, Campaign, mean_temperature, temperatures
 from calib.fitting.conditions import is_steady
 from calib.fitting.effects import correlation
-from calib.fitting.likelihood import modes_that_count
+from calib.fitting.likelihood import known_errors, modes_that_count
 from calib.fitting.master_curve import PIVOT_HOURS
 from calib.fitting.residuals import GROSS_MISFIT
 from calib.fitting.scales import NOISE, WANDER
@@ -69,7 +69,7 @@ def _power_law(specimen: Specimen) -> tuple[Interval | None, Interval | None, st
     if len(np.unique(clock[loss > 0])) < FEWEST_TIMES:
         return None, None, f"fewer than {FEWEST_TIMES} readings show a loss"
 
-    weights = np.ones(len(loss))
+    weights = np.ones(len(loss)) if specimen.errors is None else 1 / specimen.errors
 
     def projected(k: float) -> tuple[float, float]:
         """The sum of squares, and the best ρ1, for one k."""
@@ -81,8 +81,8 @@ def _power_law(specimen: Specimen) -> tuple[Interval | None, Interval | None, st
     squares, rho1 = projected(k)
     if not (rho1 > 0 and 1.01 * _EXPONENTS[0] < k < 0.99 * _EXPONENTS[1]):
         return None, None, "the loss does not grow as a power of time"
-    rounding = np.sum(weights**2) * specimen.resolution**2 / 12
-    if squares - rounding > GROSS_MISFIT**2 * np.sum((weights * loss) ** 2):
+    floor, relative = known_errors(specimen)
+    if squares - floor * np.sum((weights * relative) ** 2) > GROSS_MISFIT**2 * np.sum((weights * loss) ** 2):
         return None, None, f"the readings depart from a power law by more than {100 * GROSS_MISFIT:.0f} %"
     curve = rho1 * np.exp(k * clock)
     of_rho1, of_k = _spreads(specimen, curve, np.column_stack([curve, curve * clock]))
@@ -95,9 +95,9 @@ def _spreads(specimen: Specimen, curve: Array, slopes: Array) -> list[float]:
     The sizes of wander and noise are weighted by the restricted likelihood of the residuals and by their priors.
     """
     clock, count = np.log(specimen.hours), slopes.shape[1]
-    errors = np.ones(len(clock))
-    wander, noise = np.outer(curve, curve) * correlation(clock, clock), np.diag(errors**2) + 1
-    noises = _NOISES**2 + specimen.resolution**2 / 12
+    floor, relative = known_errors(specimen)
+    wander, noise = np.outer(curve, curve) * correlation(clock, clock), np.diag(relative**2) + 1
+    noises = _NOISES**2 + floor
 
     contrasts = np.linalg.qr(slopes, mode="complete")[0][:, count:]
     whiten = np.linalg.solve(np.linalg.cholesky(contrasts.T @ noise @ contrasts), contrasts.T)
@@ -108,6 +108,7 @@ def _spreads(specimen: Specimen, curve: Array, slopes: Array) -> list[float]:
     log_weights = _LOG_PRIOR - (residual**2 / variance + np.log(variance)).sum(axis=1) / 2
     weights = np.exp(log_weights - log_weights.max())
 
+    errors = relative if specimen.errors is None else specimen.errors
     estimator = np.linalg.pinv(slopes / errors[:, None]) / errors
     covariance = (weights @ _WANDERS**2 * wander + weights @ noises * noise) / weights.sum()
     return (Z95 * np.sqrt(np.diag(estimator @ covariance @ estimator.T))).tolist()

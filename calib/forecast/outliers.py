@@ -28,7 +28,7 @@ def without(dataset: Dataset, outliers: Sequence[Outlier]) -> Dataset:
     specimens = []
     for specimen in dataset.specimens:
         kept = ~np.isin(specimen.hours, [reading.hours for reading in outliers if reading.specimen == specimen.name])
-        specimens.append(replace(specimen, hours=specimen.hours[kept], loss=specimen.loss[kept]))
+        specimens.append(specimen.keeping(kept))
     return replace(dataset, specimens=tuple(specimens))
 
 

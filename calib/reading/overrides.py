@@ -24,6 +24,7 @@ class Overrides:
     date_order: str | None = None
     zero: str | None = None
     stage: str | None = None
+    errors: str | None = None
 
 
 def parse_hints(
@@ -34,6 +35,7 @@ def parse_hints(
     date_order: str | None = None,
     zero: str | None = None,
     stage: str | int | None = None,
+    errors: str | int | None = None,
 ) -> Overrides:
     if stage is not None and not re.fullmatch(r"all|[1-9][0-9]{0,5}", str(stage)):
         raise InputError(f'{Setting("stage")}: "{stage}" is not a stage.\nGive its number, counting from 1, or "all".')
@@ -59,6 +61,7 @@ def parse_hints(
         date_order=date_order,
         zero=None if zero is None else as_text(zero),
         stage=None if stage is None else str(stage),
+        errors=None if errors is None else str(errors),
     )
 
 

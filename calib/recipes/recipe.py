@@ -41,7 +41,19 @@ _KEYS = (
     "priors",
     "compare",
 )
-READING = (*FACTS, "origin", "citation", "sheet", "column", "decimal", "encoding", "date_order", "zero", "stage")
+READING = (
+    *FACTS,
+    "origin",
+    "citation",
+    "sheet",
+    "column",
+    "decimal",
+    "encoding",
+    "date_order",
+    "zero",
+    "stage",
+    "errors",
+)
 
 
 @dataclass(frozen=True)
@@ -128,7 +140,7 @@ def _reading(keys: Keys) -> dict[str, Any]:
     read_facts(keys)  # so that a wrong unit is refused by its key, not by the flag that it stands for
     options: dict[str, Any] = {}
     for key in (key for key in READING if key in keys):
-        numbered = key in ("sheet", "stage") and type(keys.entries[key]) is int
+        numbered = key in ("sheet", "stage", "errors") and type(keys.entries[key]) is int
         options[key] = keys.texts(key) if key == "column" else str(keys.integer(key)) if numbered else keys.text(key)
     return options
 

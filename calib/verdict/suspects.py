@@ -1,6 +1,5 @@
 """Readings that the others do not bear out, as after a slip of the pen or of a grip."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +53,7 @@ def screened(specimen: Specimen, seed: int, judged: bool) -> Screened:
 
 def _without(specimen: Specimen, hours: list[float]) -> Specimen:
     kept = ~np.isin(specimen.hours, hours)
-    return replace(specimen, hours=specimen.hours[kept], loss=specimen.loss[kept])
+    return specimen.keeping(kept)
 
 
 def _suspects(specimen: Specimen) -> list[float]:

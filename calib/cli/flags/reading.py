@@ -26,6 +26,7 @@ _FLAGS = {
     "date_order": ("ORDER", "Order of day, month and year in dates: dmy, mdy or ymd."),
     "zero": ("TIME", "When loading ended, on the file's own clock: 5min, 2024-03-01T09:30."),
     "stage": ("NUMBER", "Which load stage of a log is the test, if it has several: 1, 2, all."),
+    "errors": ("COLUMN", "Weight the fit by this column, of each reading's standard deviation: SD, 3, SD=kN."),
     "resolution": ("VALUE", "Step of the readings, if their digits do not show it: 0.01kN, 0.1%."),
 }
 

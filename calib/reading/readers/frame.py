@@ -1,14 +1,15 @@
 """A DataFrame that a dataset gave, taken back with all that its ``attrs`` hold."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from calib.data.dataset import Dataset
+from calib.data.dataset import Dataset, Specimen
 from calib.data.description import dataset_of, specimen_of
-from calib.data.frames import KEY, LOSS, NAME, READINGS, TIME, condition_columns
+from calib.data.frames import ERRORS, KEY, LOSS, NAME, READINGS, TIME, condition_columns
 from calib.errors import InputError
 from calib.messages.storage import from_stored
 from calib.reading.cells.labels import parse_label
@@ -25,7 +26,7 @@ def from_frame(frame: pd.DataFrame) -> Dataset | None:
         description = from_stored(json.loads(frame.attrs[KEY]))
         entries = {entry["name"]: entry for entry in description["specimens"]}
         groups = [(entries[name], rows) for name, rows in frame.groupby(NAME, sort=False, dropna=False)]
-        specimens = [specimen_of(e, *(rows[c].to_numpy(float, copy=True) for c in (TIME, LOSS))) for e, rows in groups]
+        specimens = [_specimen(entry, rows) for entry, rows in groups]
         dataset = dataset_of(description, specimens)
         kept = all(
             _as_written(rows, condition_columns(s, dataset)) for s, (_, rows) in zip(specimens, groups, strict=True)
@@ -33,6 +34,12 @@ def from_frame(frame: pd.DataFrame) -> Dataset | None:
     except (InputError, LookupError, TypeError, ValueError):
         return None
     return dataset if kept else None
+
+
+def _specimen(entry: dict[str, Any], rows: pd.DataFrame) -> Specimen:
+    specimen = specimen_of(entry, *(rows[column].to_numpy(float, copy=True) for column in (TIME, LOSS)))
+    has_errors = ERRORS in rows and rows[ERRORS].notna().any()
+    return replace(specimen, errors=rows[ERRORS].to_numpy(float, copy=True)) if has_errors else specimen
 
 
 def _as_written(rows: pd.DataFrame, written: dict[str, Any]) -> bool:
@@ -43,4 +50,4 @@ def _as_written(rows: pd.DataFrame, written: dict[str, Any]) -> bool:
             return bool((rows[name] == written[name]).all())
         return np.allclose(rows[name].to_numpy(float), written[name], rtol=1e-9)
 
-    return all(same(name) for name in rows.columns if name not in READINGS)
+    return all(same(name) for name in rows.columns if name not in (*READINGS, ERRORS))

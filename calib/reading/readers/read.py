@@ -19,6 +19,7 @@ from calib.reading.readers.sources import Opened, as_source, open_tables
 from calib.reading.specimens.assembly import Reading, read_track
 from calib.reading.table.curves import is_digitised
 from calib.reading.table.form import heading
+from calib.reading.table.given_errors import with_error_columns
 from calib.reading.table.key_lines import read_key_lines, read_provenance
 from calib.reading.table.parsed import Parsed, check_agreement, describe_columns, parse_table
 from calib.reading.table.tracks import filled_columns, find_tracks
@@ -49,6 +50,7 @@ def read(
     date_order: str | None = None,
     zero: str | None = None,
     stage: str | int | None = None,
+    errors: str | int | None = None,
 ) -> Dataset:
     """Read a lab's file, a DataFrame, or a stored or bundled dataset.
 
@@ -69,7 +71,7 @@ def read(
         "citation": citation,
     }
     facts = parse_facts(options)
-    overrides = parse_hints(sheet, column, decimal, encoding, date_order, zero, stage)
+    overrides = parse_hints(sheet, column, decimal, encoding, date_order, zero, stage, errors)
     given = ", ".join(str(Setting(name, str(text))) for name, text in options.items() if text is not None)
     if isinstance(source, Dataset):
         return _amended(source, facts, overrides, given)
@@ -124,7 +126,7 @@ def _amended(dataset: Dataset, facts: Facts, overrides: Overrides, given: str) -
         raise InputError(
             f"{dataset.name}: this is a finished dataset, with no sheets, columns or clock to choose.\n"
             f"Leave out {Setting('sheet')}, {Setting('column')}, {Setting('decimal')}, {Setting('encoding')}, "
-            f"{Setting('date_order')}, {Setting('zero')} and {Setting('stage')}."
+            f"{Setting('date_order')}, {Setting('zero')}, {Setting('stage')} and {Setting('errors')}."
         )
     if not given:
         return dataset
@@ -156,6 +158,8 @@ def _amended(dataset: Dataset, facts: Facts, overrides: Overrides, given: str) -
 def _from_table(opened: Opened, file: str, facts: Facts, overrides: Overrides, given: str) -> Dataset:
     table, account, sha256, title = opened
     tracks, spare_clocks = find_tracks(table, filled_columns(table))
+    if overrides.errors is not None:
+        tracks = with_error_columns(tracks, table, overrides.errors)
     readings = [column for track in tracks for column in (track.reading, track.loss) if column]
     others = [column for track in tracks for column in track.numeric]
     parsed = parse_table(table, [track.clock for track in tracks], readings, others, overrides, account)

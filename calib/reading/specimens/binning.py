@@ -40,6 +40,12 @@ def average(hours: Array, loss: Array, breaks: Sequence[float] | Array = ()) -> 
     return np.array([_geometric_mean(times) for times in np.split(hours, starts)[1:]]), bin_means(loss, starts)
 
 
+def error_of_means(errors: Array, hours: Array, breaks: Sequence[float] | Array = ()) -> Array:
+    """The standard deviation of each bin's mean, from those of its readings."""
+    starts = bin_starts(hours, breaks)
+    return np.sqrt(bin_means(errors**2, starts) / np.diff(starts, append=len(errors)))
+
+
 def _geometric_mean(times: Array) -> float:
     """From a few thousand of them, which is good to a ten-thousandth."""
     stride = len(times) // 4000 + 1

@@ -17,6 +17,7 @@ from calib.reading.series import Series
 from calib.reading.table.columns import Column
 from calib.reading.table.parsed import Parsed
 from calib.reading.table.tracks import Track
+from calib.steel import Array
 from calib.units import Quantity
 
 _LEAST_STRESS = 10.0  # MPa
@@ -145,6 +146,33 @@ def loss_scale(column: Column, specimen: Specimen) -> float | None:
     """What a value in a column of losses is a part of."""
     kind = column.unit("").kind
     return 1.0 if kind == "share" else initial_as(kind, specimen)
+
+
+def errors_of(series: Series, parsed: Parsed, track: Track, specimen: Specimen, account: Account) -> Array:
+    """The standard deviation of each reading, as a share of the initial value."""
+    column = track.errors
+    assert column
+    whole, reading = loss_scale(column, specimen), track.reading
+    if column.unit("").kind == reading.unit("").kind == "share" and reading.label.role not in ("loss", "remaining"):
+        whole = specimen.ratio or 1.0  # both are shares of the strength
+    if not whole:
+        raise InputError(
+            f"{account.place}: {column} is in {column.unit('').name}, and the initial value in that unit is not known."
+            f"\nGive it as {Setting('initial')}, or give {Setting('area')}."
+        )
+    errors = parsed.values[column][series.rows] / whole
+    if (bad := ~(errors > 0)).any():
+        raise InputError(
+            f"{account.place}: {column} has no error above zero in {parsed.table.body.places(series.rows[bad])}.\n"
+            "Give one for each reading after time 0."
+        )
+    if np.median(errors) > np.abs(series.values).max():
+        raise InputError(
+            f"{account.place}: the errors in {column} are larger than every loss.\n"
+            f"Check the column, and give its unit, as in {Setting('errors', f'{column.number}=%')}."
+        )
+    account.note("Readings", f"weighted by {column}, as one standard deviation of each reading")
+    return errors
 
 
 def check_size(series: Series, column: Column, account: Account) -> None:

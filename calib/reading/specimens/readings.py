@@ -84,6 +84,8 @@ def with_readings(
     if specimen.log:
         first = binning.bin_starts(series.hours)[0] if series.dense else 0
         specimen = replace(specimen, log=replace(specimen.log, used=tuple(series.hours[[first, -1]].tolist())))
+    if track.errors:
+        specimen = replace(specimen, errors=losses.errors_of(series, parsed, track, specimen, account))
     if series.dense:
         return _binned(series, around, slips, specimen, parsed.table.body, account)
     specimen = _as_read(series, around, specimen, parsed.table.body)
@@ -151,4 +153,5 @@ def _binned(
     history = conditions.compact_history(around, hours, breaks) if _varies(around) else None
     bins = np.split(series.rows, binning.bin_starts(series.hours, breaks))[1:]
     places = {float(time): body.span(rows[0], rows[-1]) for time, rows in zip(hours, bins, strict=True)}
-    return replace(specimen, hours=hours, loss=loss, history=history, places=places)
+    errors = None if specimen.errors is None else binning.error_of_means(specimen.errors, series.hours, breaks)
+    return replace(specimen, hours=hours, loss=loss, errors=errors, history=history, places=places)

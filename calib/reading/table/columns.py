@@ -1,8 +1,10 @@
 """What each column holds, from its header, its cells and the user's ``column`` settings."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from calib.steel import Array
 from calib.units import Unit, unit_names
 from calib.vocabulary import NAMES, READINGS, RELAXATION, ROLES, fold, pattern
 
+ERROR = "error"  # the role of a column that holds the errors of the readings
 _NAMES, _RELAXATION = pattern(NAMES), pattern(RELAXATION)
 # The units that a question offers, each with the words for it.
 _USUAL = {
@@ -182,6 +185,8 @@ def _key(text: str) -> str:
 
 def _told(column: Column, name: str, headers: Sequence[str], overrides: Overrides) -> Column:
     own = {_key(column.header), _key(name), _key(name.partition("(")[0].partition("[")[0])}
+    if overrides.errors is not None and (label := _as_errors(column, own, headers, overrides.errors)):
+        return replace(column, label=label, told=overrides.errors)
     meanings = dict(overrides.columns)
     picks = [pick for pick in meanings if _key(pick) in own]
     picks += [pick for pick in meanings if pick == str(column.number) and pick not in headers]
@@ -191,6 +196,16 @@ def _told(column: Column, name: str, headers: Sequence[str], overrides: Override
     if not picks:
         return column
     return replace(column, label=_meaning(column, meanings[picks[0]]), told=picks[0])
+
+
+def _as_errors(column: Column, names: set[str], headers: Sequence[str], given: str) -> Label | None:
+    """Its label, if the ``errors`` setting picks it. That is a number or a header with any *, and perhaps =unit."""
+    pick, _, tail = given.rpartition("=")
+    pick, unit = (pick, unit_of(tail)) if pick and unit_of(tail) else (given, None)
+    by_name = any(name and fnmatchcase(name, re.sub(r"[?[]", r"[\g<0>]", _key(pick))) for name in names)
+    if not (by_name or (pick == str(column.number) and pick not in headers)):
+        return None
+    return Label(ERROR, unit or column.label.unit, column.header, plain=True)
 
 
 def _meaning(column: Column, meaning: str) -> Label:

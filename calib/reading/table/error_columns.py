@@ -1,6 +1,6 @@
 """Columns that hold the errors of the readings: σ, SE, err, ± and the like. Each gets the role "error".
 
-Nothing reads that role yet, so they weight no fit. The account names them.
+They weight a fit only if the user names them: see ``given_errors.py``. The account lists the others.
 """
 
 import re
@@ -8,10 +8,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from calib.reading.cells.labels import Label, parse_label
-from calib.reading.table.columns import Column
+from calib.reading.table.columns import ERROR, Column
 from calib.vocabulary import ERRORS, ERRORS_IF_SMALL, READINGS, ROLES, fold, pattern
 
-ERROR = "error"
 _SURE = pattern(ERRORS)
 _PLUS_MINUS = r"(?:±|\+/?-)(?!\s*\d)"  # but "Load (±0.1 kN)" is the load itself
 _IF_SMALL = re.compile(rf"(?:(?:[123]|9\d ?%) ?)?(?:{pattern(ERRORS_IF_SMALL).pattern})|{_PLUS_MINUS}")

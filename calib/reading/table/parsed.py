@@ -17,8 +17,7 @@ from calib.reading.cells.numerals import decimal_mark, read_numbers, step_of
 from calib.reading.facts import LARGEST
 from calib.reading.overrides import Overrides
 from calib.reading.table import rows as row_rules
-from calib.reading.table.columns import Column, having
-from calib.reading.table.error_columns import ERROR
+from calib.reading.table.columns import ERROR, Column
 from calib.reading.table.layout import Table
 from calib.reading.table.time_columns import Clock
 from calib.reading.table.timeline import Timeline, read_timeline
@@ -139,7 +138,7 @@ def describe_columns(parsed: Parsed, names: Sequence[Column], account: Account) 
     used = sorted(meanings, key=lambda column: column.number)
     for column in used[:40]:
         how = (
-            f" (by {Setting('column')})"
+            f" (by {Setting('errors' if column.label.role == ERROR else 'column')})"
             if column.told
             else " (judged by its unit or form)"
             if column.label.guessed
@@ -148,7 +147,7 @@ def describe_columns(parsed: Parsed, names: Sequence[Column], account: Account) 
         account.note("Column", f"{str(column).removeprefix('column ')}: {meanings[column]}{how}")
     if used[40:]:
         account.note("Column", f"and {len(used[40:])} more")
-    if errors := having(parsed.table.columns, ERROR):
+    if errors := [column for column in parsed.table.columns if column.label.role == ERROR and not column.told]:
         account.note("Not used", f"{listed(errors, 20)}: errors of the readings")
     unused = [
         c for c in parsed.table.columns if c not in meanings and c.label.role not in ("origin", "citation", ERROR)

@@ -34,10 +34,11 @@ class Track:
     extension: Column | None
     stated: tuple[Column, ...]
     names: tuple[Column, ...]
+    errors: Column | None = None
 
     @property
     def numeric(self) -> list[Column]:
-        logged = (self.reading, self.loss, self.stress, self.temperature, self.strain, self.extension)
+        logged = (self.reading, self.loss, self.stress, self.temperature, self.strain, self.extension, self.errors)
         return [column for column in (*logged, *self.stated) if column]
 
 

@@ -113,6 +113,9 @@ def _draw(axes: Axes, calibration: Calibration, panel: list[Series]) -> None:
         rows = np.r_[tuple(campaign.slices[index] for index in indices)]
         look: dict[str, Any] = {"ls": "", "ms": 3.2, "mfc": "white", "mew": 0.7, "color": COLOURS[number]}
         axes.plot(campaign.hours[rows], 100 * campaign.loss[rows], marker=marker, label=as_label(label), **look)
+        if campaign.errors[rows].any():
+            ends = 100 * (campaign.loss[rows] + np.outer([-1, 1], campaign.errors[rows]))
+            axes.vlines(campaign.hours[rows], *ends, color=COLOURS[number], lw=0.6)
     log_hours(axes, "relaxation loss (%)", ticks=4 if axes.get_position().width < 0.3 else 6)
     axes.set_ylim(bottom=min(0, 105 * campaign.loss.min()))
 

@@ -1,48 +1,43 @@
-"""One figure for a recipe: the readings, the fitted laws and any prediction."""
+"""The figures of a recipe: those of its report that a paper would show, and any prediction."""
 
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calib.calibration.result import Calibration, law_to_use
-from calib.data.dataset import COMPUTED, Specimen
+from calib.calibration.fitted_curves import times_for
+from calib.calibration.result import Calibration
+from calib.data.dataset import Specimen
 from calib.forecast.service import Service
 from calib.recipes.answers import Outcome, predicted, relaxation_of
-from calib.report.figures.drawing import BAND, COLOURS, MARKERS
+from calib.report.figures.drawing import BAND, COLOURS, COLUMN, PAGE_WIDTH, log_hours, sign
+from calib.report.figures.fit import fit_figure
+from calib.report.figures.regressions import regression_figures
 from calib.steel import Array
 
-_POINTS: dict[str, Any] = {"linestyle": "none", "markersize": 4.5, "fillstyle": "none"}
+_POINTS: dict[str, Any] = {"linestyle": "none", "markersize": 3.5, "fillstyle": "none"}
 
 
-def recipe_figure(outcome: Outcome) -> Figure:
-    calibration, origin = outcome.calibration, outcome.calibration.dataset.origin
-    held_out = [question.subject for question in outcome.recipe.questions if question.kind == "predict"]
-    rows = 2 if held_out else 1
-    figure = Figure(figsize=(8.4, 3.4 * rows), layout="constrained")
-    grid = figure.add_gridspec(rows, len(held_out) or 1)
-    campaign = calibration.campaign
-    by_stress = np.ptp(campaign.hours) == 0 and campaign.knows("fpu") and not campaign.one_stress
-    (_against_stress if by_stress else _against_time)(figure.add_subplot(grid[0, :]), calibration)
-    for place, specimen in enumerate(held_out):
-        _prediction(figure.add_subplot(grid[1, place]), calibration, specimen)
-    caution = ", no evidence about steel" if origin in COMPUTED else ""
-    figure.suptitle(f"{calibration.dataset.name}: {origin} data{caution}", x=0.01, ha="left", fontsize=10.5)
-    return figure
+def recipe_figures(outcome: Outcome) -> dict[str, Figure]:
+    """By what their files add to the recipe's name. The first shows the readings with the fitted law."""
+    calibration, campaign = outcome.calibration, outcome.calibration.campaign
+    if np.ptp(campaign.hours) == 0 and campaign.knows("fpu") and not campaign.one_stress:
+        figure, (axes,) = _panels(1, calibration)
+        _against_stress(axes, calibration)
+        return {"": figure}
+    figures = {"": fit_figure(calibration)} | {f"-{k}": v for k, v in regression_figures(calibration).items()}
+    if held_out := [question.subject for question in outcome.recipe.questions if question.kind == "predict"]:
+        figures["-predicted"], panels = _panels(len(held_out), calibration)
+        for axes, specimen in zip(panels, held_out, strict=True):
+            _prediction(axes, calibration, specimen)
+    return figures
 
 
-def _against_time(axes: Axes, calibration: Calibration) -> None:
-    campaign, best, lines = calibration.campaign, law_to_use(calibration), []
-    for index, (specimen, colour, marker) in enumerate(zip(campaign.specimens, cycle(COLOURS), cycle(MARKERS))):
-        hours = _times(specimen)
-        axes.plot(hours, 100 * campaign.curve(best.law, best.medians, index, hours)[0], color=colour, linewidth=1)
-        lines += axes.plot(specimen.hours, 100 * relaxation_of(specimen), marker=marker, color=colour, **_POINTS)
-    names = [specimen.name for specimen in campaign.specimens]
-    axes.legend(lines[:12], names[:12], loc="upper left", bbox_to_anchor=(1, 1))
-    axes.set_title(f"Lines: {best.law.name}, at its median parameters")
-    _label_time(axes)
+def _panels(count: int, calibration: Calibration) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(COLUMN if count == 1 else PAGE_WIDTH, 2.8))
+    figure.set_layout_engine("constrained", rect=(0, 0.06, 1, 0.94))
+    return sign(figure, calibration.dataset), list(figure.subplots(1, count, squeeze=False)[0])
 
 
 def _against_stress(axes: Axes, calibration: Calibration) -> None:
@@ -57,30 +52,17 @@ def _against_stress(axes: Axes, calibration: Calibration) -> None:
 
 
 def _prediction(axes: Axes, calibration: Calibration, specimen: Specimen) -> None:
-    hours = _times(specimen)
+    hours = times_for(specimen, *specimen.hours[[0, -1]])
     _band(axes, hours, predicted(calibration, specimen, hours))
     loss = 100 * relaxation_of(specimen)
     axes.plot(specimen.hours, loss, marker="o", color="black", label="the dataset", **_POINTS)
     axes.set_title(f"{specimen.name}, predicted: it is not in the fit")
     axes.legend(loc="upper left")
-    _label_time(axes)
+    log_hours(axes, "relaxation loss (%)", ticks=6)
+    axes.set_ylim(bottom=0)
 
 
 def _band(axes: Axes, x: Array, draws: Array) -> None:
     low, middle, high = 100 * np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
     axes.fill_between(x, low, high, color=BAND, label="95 % interval of one specimen")
     axes.plot(x, middle, color=COLOURS[0], label="median")
-
-
-def _times(specimen: Specimen) -> Array:
-    """Enough for a smooth curve, with a corner at each change if there are few."""
-    first, last = specimen.hours[[0, -1]]
-    changes = specimen.history.hours if specimen.history and len(specimen.history.hours) < 20 else np.empty(0)
-    times = np.r_[np.geomspace(first, last, 40), np.outer(changes, [1, 1.003, 1.02, 1.08]).ravel()]
-    return np.unique(times.clip(first, last))
-
-
-def _label_time(axes: Axes) -> None:
-    axes.set(xscale="log", xlabel="time (h)", ylabel="relaxation (% of initial stress)", ylim=(0, None))
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.minorticks_off()

@@ -20,8 +20,8 @@ from calib.recipes.finding import Finding
 from calib.report.exports.chi_r import fit_files, table_files
 from calib.report.exports.findings import findings_json
 from calib.report.figures.drawing import render, style
-from calib.report.figures.recipe import recipe_figure
-from calib.report.formatting import interval
+from calib.report.figures.recipe import recipe_figures
+from calib.report.parameters import estimate_text, law_label
 from calib.report.terminal.findings import HEADER, by_topic, cells
 
 _TITLE = "# Printed values beside ours"
@@ -44,13 +44,17 @@ def reproduction_files(outcomes: Sequence[Outcome], findings: Sequence[Finding])
     """``findings`` are those of the recipes, and any that come from formulas alone."""
     files: dict[str, str | bytes] = {
         "README.md": first_page(findings),
-        "fits.md": "\n\n".join(["# The fits", *map(_fit_section, outcomes)]) + "\n",
         "results.json": json.dumps(for_json(reproduction_json(outcomes, findings)), indent=1, allow_nan=False) + "\n",
     }
-    if len(set(map(_figure_name, outcomes))) < len(outcomes):
+    if len({_slug(outcome.recipe.name) for outcome in outcomes}) < len(outcomes):
         raise InputError("Two recipes have the same name.\nGive each once, or rename one of them.")
-    with style():
-        files |= {_figure_name(outcome): render(recipe_figure(outcome)) for outcome in outcomes}
+    sections = []
+    with style(journal=True):
+        for outcome in outcomes:
+            figures = {f"figures/{_slug(outcome.recipe.name)}{k}": v for k, v in recipe_figures(outcome).items()}
+            files |= {f"{k}.{form}": render(figure, form) for k, figure in figures.items() for form in ("svg", "pdf")}
+            sections.append(_fit_section(outcome, list(figures)))
+    files["fits.md"] = "\n\n".join(["# The fits", *sections]) + "\n"
     if _has_formulas(findings):
         charts = table_files(table(), TABLE_A1) | fit_files(refit())
         files |= {f"figures/{name}": chart for name, chart in charts.items() if name.endswith(".png")}
@@ -109,14 +113,14 @@ def _has_formulas(findings: Sequence[Finding]) -> bool:
     return any(not finding.recipe for finding in findings)
 
 
-def _fit_section(outcome: Outcome) -> str:
+def _fit_section(outcome: Outcome, figures: Sequence[str]) -> str:
     recipe, calibration = outcome.recipe, outcome.calibration
     dataset = calibration.dataset
     rows = [_parameter_row(fit, name) for fit in calibration.fits for name in fit.parameters]
     parts = [
         f"## {_slug(recipe.name)}",
         _plain(f"{recipe.title}. Data: {dataset.name}, {dataset.origin}. {dataset.citation}"),
-        f"![{_plain(recipe.title)}]({_figure_name(outcome)})",
+        "\n".join(f"[![{_plain(recipe.title)}]({name}.svg)]({name}.pdf)" for name in figures),
         _table(("Law", "Parameter", "Status", "Value (95 % interval)"), rows),
         "\n".join(f"- {_plain(in_words(warning))}" for warning in calibration.warnings),
     ]
@@ -125,8 +129,7 @@ def _fit_section(outcome: Outcome) -> str:
 
 def _parameter_row(fit: Fit, name: str) -> list[str]:
     found = fit.parameters[name]
-    value = f"{found.value:g}" if found.status == "fixed" else interval(found.value, found.low, found.high)
-    return [_plain(fit.law.name) + ("" if fit.accepted else " (rejected)"), _plain(name), found.status, value]
+    return [_plain(law_label(fit)), _plain(name), found.status, estimate_text(found)]
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -140,7 +143,3 @@ def _plain(text: str) -> str:
 
 def _slug(name: str) -> str:
     return re.sub(r"[^\w-]", "-", name).lower()
-
-
-def _figure_name(outcome: Outcome) -> str:
-    return f"figures/{_slug(outcome.recipe.name)}.svg"
