@@ -50,10 +50,12 @@ def main() -> None:
             "calib --help": ["-m", "calib", "--help"],
         }
         rounds = [[measure(command) for command in commands.values()] for _ in range(ROUNDS)]
+        most = measure(["-m", "calib", "fit", supply(1000, out), *STEEL, "--out", out])
     seconds = [statistics.median(s for s, _ in runs) for runs in zip(*rounds, strict=True)]
     print("| command | seconds | over the import | over the certificate | peak MB |\n|---|--:|--:|--:|--:|")
     for name, took, (_, memory) in zip(commands, seconds, rounds[-1], strict=True):
         print(f"| {name} | {took:.2f} | {took / seconds[0]:.2f} | {took / seconds[1]:.2f} | {memory:.0f} |")
+    print(f"1000 specimens, once: {most[0]:.0f} s and {most[1]:.0f} MB.")
 
 
 if __name__ == "__main__":

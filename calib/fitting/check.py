@@ -14,6 +14,7 @@ from calib.steel import Array
 SLIGHT = 0.15  # of ln(loss): a miss that is allowed however well the specimens agree
 ALL_SDS = 2.5  # standard errors by which the mean of the specimens may lie from the curve
 ONE_SDS = 5.0  # and standard deviations for any one specimen, since the scatter is itself only an estimate
+SPREAD_SDS = 1.5  # for the root mean square of their misses
 GROSS_SHAPE = 0.2  # of a specimen's largest loss, in a third of its readings
 _FAINT = 0.1  # of the usual loss
 
@@ -40,6 +41,8 @@ def level_miss(fitted: Array, read: Array, likelihood: Likelihood) -> str:
     if abs(levels[worst]) > np.hypot(SLIGHT, ONE_SDS * scatter):
         name = likelihood.campaign.specimens[worst].name
         return f'is {_ratio(fitted[worst] / max(read[worst], 1e-9))} the readings of specimen "{name}"'
+    if (spread := np.sqrt(np.mean(levels**2))) > np.hypot(SLIGHT, SPREAD_SDS * scatter):
+        return f"misses the specimens by {100 * spread:.0f} %, where their own scatter is {100 * scatter:.0f} %"
     return ""
 
 
