@@ -6,9 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from calib.calibration.result import Calibration
+from calib.errors import InputError
 from calib.fitting.check import miss
 from calib.fitting.notes import ANCHORED
 from calib.forecast.inference import at_readings
+
+_UNUSABLE = "Do not use this result"
 
 
 def rechecked(calibration: Calibration) -> Calibration:
@@ -17,8 +20,15 @@ def rechecked(calibration: Calibration) -> Calibration:
         misses = list(_misses(calibration))
     if not misses:
         return calibration
-    warning = f"Do not use this result: {misses[0]}. It was made by a release that did not check that. Fit again."
+    warning = f"{_UNUSABLE}: {misses[0]}. It was made by a release that did not check that. Fit again."
     return replace(calibration, warnings=(warning, *calibration.warnings))
+
+
+def usable(calibration: Calibration) -> Calibration:
+    """For work whose output goes on without the warning, as a solver's input does."""
+    if calibration.warnings and calibration.warnings[0].startswith(_UNUSABLE):
+        raise InputError(f"{calibration.dataset.name}: this stored result misses its own readings.\nFit again.")
+    return calibration
 
 
 def _misses(calibration: Calibration) -> Iterator[str]:

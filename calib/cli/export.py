@@ -26,6 +26,7 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Export the forecast to structural programs, and the parameters."""
+    from calib.calibration.recheck import usable
     from calib.calibration.stored import load
     from calib.design.solvers.target import read_target
     from calib.design.solvers.terms import terms_of
@@ -34,7 +35,7 @@ def export(
     from calib.report.terminal.export import export_text
 
     keys = Keys({}).overridden(stress=stress, ratio=ratio, fpu=fpu, temperature=temperature, life=life, curve=curve)
-    terms = terms_of(read_target(load(folder), keys))
+    terms = terms_of(read_target(usable(load(folder)), keys))
     deliver(
         export_json(terms) if as_json else export_text(terms),
         out or (Path(folder) if Path(folder).is_dir() else Path(folder).parent) / "export",

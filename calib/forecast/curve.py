@@ -73,7 +73,7 @@ class FreeCurve:
 
     def _loss(self, test: Conditions, gamma: Array, steepness: Array) -> Array:
         x = np.log(np.maximum(test.hours, _TINY)) - self.values["origin"]
-        loss = self._factor(test, gamma, steepness) * -np.expm1(-self._height(x) * self._heat(test))
+        loss = self._factor(test, gamma, steepness) * -np.expm1(np.minimum(-self._height(x) * self._heat(test), 50))
         return np.minimum(loss, 1) * (test.hours > 0)
 
     def _hours(self, test: Conditions, loss: Array, gamma: Array, steepness: Array) -> Array:

@@ -15,7 +15,7 @@ import calib
 from calib.calibration import comparison
 from calib.calibration import run as running
 from calib.calibration.plan import plan
-from calib.calibration.recheck import rechecked
+from calib.calibration.recheck import rechecked, usable
 from calib.forecast.service import Service
 from calib.report import tables
 from calib.report.formatting import percent_interval
@@ -152,6 +152,8 @@ def test_a_stored_result_that_misses_its_readings_says_so_first(root):
     (specimen,) = stored.dataset.specimens
     off = replace(stored, dataset=replace(stored.dataset, specimens=(replace(specimen, loss=3 * specimen.loss),)))
     assert re.match(r"Do not use this result: its forecast is 6\d % below.*Fit again", rechecked(off).warnings[0])
+    with pytest.raises(calib.InputError, match="misses its own readings"):
+        usable(rechecked(off))
 
 
 def test_least_squares_says_what_it_held(certificate):

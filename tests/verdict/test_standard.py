@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 
 from calib import InputError
+from calib.data.dataset import Dataset
 from calib.fitting.options import Options
 from calib.recipes.recipe import read_recipe
 from calib.report.verdicts import sentence
+from calib.verdict.lot import judge
 from calib.verdict.rule import with_rule
-from calib.verdict.standard import standard_file, standards
+from calib.verdict.standard import read_standard, standard_file, standards
 from calib.verdict.upgrade import up_to_date
 
 OWN = 'name = "Works 7"\nstrength = "actual"\nshortest_test = "5 d"\n[[limit]]\nloss = "2 %"\nat = "75 %"\n'
@@ -88,6 +90,13 @@ def test_the_indian_limit_at_100_h_binds_a_test_of_any_length(coil, verdict, at_
     assert (lot.verdict, words in " ".join(lot.reasons)) == (expected, True)
     assert ("earlier time is exceeded" in sentence(lot)) == (expected == "fail")
     assert "However long the test, the loss at 100 h is at most 1.8 %" in lot.rule
+
+
+def test_a_pass_that_was_stored_under_the_earlier_indian_rule_is_judged_again(coil):
+    test = Dataset("coil", (coil(lambda t: 1.9 * (t / 100) ** 0.1, 1000, times=np.array([1, 4, 24, 48, 100, 500])),))
+    earlier = Options(standard={k: v for k, v in read_standard("is-14268").items() if k != "short_test_binds"})
+    stored = judge(test, earlier)
+    assert (stored.verdict, up_to_date(stored, test, earlier).verdict) == ("pass", "fail")
 
 
 @pytest.mark.parametrize(

@@ -87,10 +87,11 @@ def approval_rule(keys: Keys) -> Rule:
 def calibrated(keys: Keys, case: Case, *, varying: bool = False) -> Relaxation:
     """The relaxation of the calibration that the key ``steel`` names."""
     # Opening a calibration loads most of the fitting layer, which a design by a code has no need to wait for.
+    from calib.calibration.recheck import usable
     from calib.calibration.stored import load
     from calib.design.codes.calibrated import CalibratedSteel
 
-    steel = CalibratedSteel(load(keys.path("steel")), case, varying)
+    steel = CalibratedSteel(usable(load(keys.path("steel"))), case, varying)
     return Relaxation(steel.loss, steel.basis, steel=steel)
 
 
