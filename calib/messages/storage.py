@@ -13,6 +13,13 @@ _HOLDERS = {"warnings", "reasons", "reservations", "doubts", "understood", "not_
 # Releases 0.1 and 0.2 stored the strings alone.
 _OLD_VALUE = r'"[^"]+"|(?:LOSS@)?\d(?:[\w%@:/.-]*[\w%])?|(?:all|point|comma|dmy|mdy|ymd|cp\d+|LAB\.toml)\b'
 _OLD_FLAG = re.compile(rf"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)(?: ({_OLD_VALUE}))?")
+_OLD_WORDING = {  # that reads well with flags only
+    "; calib fit --": "; a fit with --",
+    "the tensile strength (--fpu)": "--fpu",
+    "the yield strength (--fpy; ": "--fpy (",
+    "the initial stress (--initial)": "--initial",
+    "name it with --law": "fit again with --law",
+}
 _OLD_NOTE = re.compile(r": a total(, a mean or a forecast| or a mean)\.$|: the encoding is a guess ")
 
 
@@ -53,9 +60,9 @@ def _of_old_release(text: str) -> Message:
         name = flag[1].replace("-", "_")
         return str(Setting(name, (flag[2] or "").strip('"'))) if name in WORDS else flag[0]
 
-    return Message(
-        _OLD_FLAG.sub(setting, text.replace("; calib fit --", "; a fit with --")), bool(_OLD_NOTE.search(text))
-    )
+    for old, new in _OLD_WORDING.items():
+        text = text.replace(old, new)
+    return Message(_OLD_FLAG.sub(setting, text), note=bool(_OLD_NOTE.search(text)))
 
 
 def _mapped(value: Any, change: Callable[[str], str], only_under: set[str] | None = None) -> Any:

@@ -50,6 +50,8 @@ def test_the_flags_and_notes_of_an_earlier_release_are_recognised_in_its_message
     warnings = ["Give --fpu, or --initial 70%.", "a.csv: left out row 30: a total, a mean or a forecast."]
     found = from_stored({"name": "x --fpu", "acceptance": {"reasons": warnings}})
     assert found["name"] == "x --fpu"
+    need = from_stored({"not_fitted": {"ec2": "the tensile strength (--fpu) and the initial stress (--initial)"}})
+    assert in_words(need["not_fitted"]["ec2"]) == "the tensile strength and the initial load"
     assert in_words(found["acceptance"]["reasons"][0]) == "Give the tensile strength, or the initial load (70%)."
     assert list(map(is_note, found["acceptance"]["reasons"])) == [False, True]
 
