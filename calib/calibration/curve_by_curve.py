@@ -15,7 +15,7 @@ from calib.units import celsius
 
 
 class Pair(NamedTuple):
-    """One parameter by both methods. ``joint`` is from the ``law``, and None if no joint fit determines it."""
+    """One parameter by both methods. ``joint`` is from the ``law``, and None unless both determine it."""
 
     name: str
     separate: Coefficient
@@ -50,7 +50,8 @@ class CurveByCurve:
             if name == "slope":  # other laws use that name too, and Eq. 17's holds at one temperature
                 same = self.stress and abs(self.stress.temperature_c - celsius(campaign.reference)) <= SAME_TEMPERATURE
                 laws = [fit for fit in laws if same and fit.law is CEB_THRESHOLD]
-            if laws and laws[0].parameters[name].status == "fitted":
+            is_positive = separate.low is None or separate.low > 0
+            if laws and laws[0].parameters[name].status == "fitted" and is_positive:
                 pairs.append(Pair(name, separate, laws[0].law.name, laws[0].parameters[name]))
             else:
                 pairs.append(Pair(name, separate))

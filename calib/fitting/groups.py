@@ -52,10 +52,10 @@ def two_groups(likelihood: Likelihood) -> Groups | None:
     names, design = np.array([campaign.specimens[i].name for i in indices]), _design(campaign, cells, indices)
     if len(indices) - design.shape[1] < 2:
         return None
-    levels, slopes = _levels_and_slopes(likelihood, indices)
-    tests = {"loss": _Test(levels, design, SCATTER, 1.0)}
+    levels, slopes, slope_errors = _levels_and_slopes(likelihood, indices)
+    tests = {"loss": _Test(levels, design, SCATTER, 1.0, 0.0)}
     if np.isfinite(slopes).all():
-        tests["exponent"] = _Test(slopes, design, EXPONENT_SCATTER, USUAL_SLOPE)
+        tests["exponent"] = _Test(slopes, design, EXPONENT_SCATTER, USUAL_SLOPE, np.sqrt(np.mean(slope_errors**2)))
 
     named = np.array(list(_by_name(list(names)))).reshape(-1, len(names))
     for by_name in (True, False):
@@ -69,14 +69,21 @@ def two_groups(likelihood: Likelihood) -> Groups | None:
 
 
 def _levels_and_slopes(likelihood: Likelihood, indices: list[int]) -> Array:
-    """Each specimen's line through ln(loss) less the master curve. A single time gives no slope."""
+    """Each specimen's line through ln(loss) less the master curve, and the standard error of its slope.
+
+    Fewer than three times give no slope.
+    """
     found = []
     for specimen in (likelihood.campaign.specimens[index] for index in indices):
         clock, loss = likelihood.clock(specimen, specimen.hours), np.maximum(specimen.loss, 1e-9)
         error = np.maximum(max(specimen.resolution, NOISE.typical), 0 if specimen.errors is None else specimen.errors)
         weights = 1 / (_WITHIN**2 + (error / loss) ** 2)
         x, y = clock - np.average(clock, weights=weights), np.log(loss) - likelihood.master.rise(clock)
-        found.append((np.average(y, weights=weights), weights @ (x * y) / (weights @ x**2) if np.ptp(x) else np.nan))
+        level, slope, error = np.average(y, weights=weights), np.nan, np.nan
+        if len(np.unique(clock)) > 2:
+            slope = weights @ (x * y) / (weights @ x**2)
+            error = np.sqrt(weights @ (y - level - slope * x) ** 2 / (len(x) - 2) / (weights @ x**2))
+        found.append((level, slope, error))
     return np.array(found).T
 
 
@@ -111,11 +118,12 @@ def _fewest(count: int) -> int:
 class _Test:
     """Student's t for the gap between two groups of ``values``, beside the ``design``.
 
-    The scatter within groups is drawn towards the usual one, which is ``unit`` times that of the ``prior``.
+    The scatter within groups is drawn towards the usual one, which is ``unit`` times that of the ``prior``, together
+    with the ``error`` of a value itself.
     """
 
-    def __init__(self, values: Array, design: Array, prior: Parameter, unit: float) -> None:
-        self._design, self._prior, self._unit = design, prior, unit
+    def __init__(self, values: Array, design: Array, prior: Parameter, unit: float, error: float) -> None:
+        self._design, self._prior, self._unit, self._error = design, prior, unit, error
         self._residual = self._beside_design(values)
         self._freedom = len(values) - design.shape[1] - 1 + _PRIOR_SPECIMENS
 
@@ -142,7 +150,8 @@ class _Test:
         if count <= _MOST_SIMULATED:
             random = np.random.default_rng(0)
             scatter = self._unit * self._prior.from_free(random.normal(*self._prior.normal, (_SIMULATIONS, 1)))
-            simulated = self._cuts(self._beside_design(scatter * random.standard_normal((_SIMULATIONS, count))))[0]
+            values = np.hypot(scatter, self._error) * random.standard_normal((_SIMULATIONS, count))
+            simulated = self._cuts(self._beside_design(values))[0]
             if np.mean(simulated.max(axis=1) >= t[best]) > CHANCE:
                 return None
         return np.isin(np.arange(count), np.argsort(self._residual)[: best + _fewest(count)])
@@ -157,7 +166,7 @@ class _Test:
 
     def _t(self, sums: Array, lengths: Array, residuals: Array) -> Array:
         explained = np.where(lengths > 0.25, sums**2 / np.maximum(lengths, 0.25), 0)
-        usual = _PRIOR_SPECIMENS * (self._unit * self._prior.typical) ** 2
+        usual = _PRIOR_SPECIMENS * ((self._unit * self._prior.typical) ** 2 + self._error**2)
         return np.sqrt(explained * self._freedom / ((residuals**2).sum(axis=-1, keepdims=True) - explained + usual))
 
     def _beside_design(self, values: Array) -> Array:

@@ -43,6 +43,8 @@ def coefficient_text(found: Coefficient, unit: str = "") -> str:
     value, low, high = found
     if low is None or high is None:
         return amount_text(Amount(value), unit)
+    if low <= 0:
+        return f"not determined: {significant(value, low, high)[1]} {unit}".replace("-", "−").strip()
     return estimate_text(Estimate("fitted", value, low, high), unit)
 
 
@@ -204,7 +206,7 @@ def disagreements(calibration: Calibration) -> list[str]:
     analysis, campaign, pairs = calibration.curve_by_curve, calibration.campaign, _pairs(calibration)
     found = [f"The two methods disagree on {_symbol(pair)}. {_cause(pair)}" for pair in pairs if pair.disagrees]
     if not found and any(pair.joint for pair in pairs):
-        found.append("The two methods agree: for each parameter, one value lies within the interval of the other.")
+        found.append("Where both methods give a value they agree: one lies within the interval of the other.")
     if analysis.stress and not analysis.stress.threshold:
         found.append("The values of ρ1 alone do not determine the threshold of Eq. 17.")
     if not analysis.arrhenius and campaign.levels("temperature") > 1:

@@ -42,7 +42,7 @@ def _stress_figure(calibration: Calibration, line: StressLine) -> Figure:
 
 
 def _arrhenius_figure(calibration: Calibration, plot: Arrhenius) -> Figure:
-    title = f"Slope: Q/kB = {coefficient_text(plot.q_over_kb, 'K')}"
+    title = f"Slope Q/kB: {coefficient_text(plot.q_over_kb, 'K')}"
     figure, axes = _column("1000/T (1/K)", "ln(hours to reach the loss)", title)
     specimens = {specimen.name: specimen for specimen in calibration.campaign.specimens}
     for line, colour, marker in zip(plot.lines, cycle(COLOURS), cycle(MARKERS)):
