@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib.calibration.result import Calibration
+from calib.calibration.result import CalibratedLaw, Calibration
 from calib.data.dataset import Specimen
 from calib.fitting.conditions import is_steady
-from calib.forecast.service import piece_of
+from calib.forecast.service import TEST_HOURS, piece_of
 from calib.laws.temperature import Q_OVER_KB
 from calib.steel import Array
 
@@ -54,3 +54,8 @@ def step_times(specimen: Specimen) -> Array:
     columns = [column for column in (history.strain, history.temperature) if column is not None]
     times = history.hours[1:][np.diff(columns).any(axis=0)]
     return times[times < specimen.hours[-1]] if len(times) < MOST_STEPS else np.empty(0)
+
+
+def loss_at_medians(calibration: Calibration, fit: CalibratedLaw) -> float:
+    """What a law's printed values give at 1000 h. Along a curved ridge, that is not quite the median of its draws."""
+    return piece_of(calibration.campaign).relaxation(fit.law, fit.medians, np.array([TEST_HOURS])).item()

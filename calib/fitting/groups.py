@@ -3,6 +3,7 @@
 Each specimen has a level and a slope about the master curve. What the conditions of the tests explain is taken out of
 both. A division of the specimens then counts if the gap between its groups is larger than their scatter, and larger
 than chance would give. The divisions that are tried are those by a word in the names, and the best one by value.
+The second needs replicates, because without them a surface that misses some conditions would look like two groups.
 """
 
 import re
@@ -49,7 +50,8 @@ def two_groups(likelihood: Likelihood) -> Groups | None:
     indices = sorted(index for cell in cells for index in cell)
     if len(indices) < 4:
         return None
-    names, design = np.array([campaign.specimens[i].name for i in indices]), _design(campaign, cells, indices)
+    names, replicated = np.array([campaign.specimens[i].name for i in indices]), len(cells) <= 2 * len(indices) / 3
+    design = _cell_means(cells, indices) if replicated else _surface(campaign, cells, indices)
     if len(indices) - design.shape[1] < 2:
         return None
     levels, slopes, slope_errors = _levels_and_slopes(likelihood, indices)
@@ -58,7 +60,7 @@ def two_groups(likelihood: Likelihood) -> Groups | None:
         tests["exponent"] = _Test(slopes, design, EXPONENT_SCATTER, USUAL_SLOPE, np.sqrt(np.mean(slope_errors**2)))
 
     named = np.array(list(_by_name(list(names)))).reshape(-1, len(names))
-    for by_name in (True, False):
+    for by_name in (True, False) if replicated else (True,):
         for quantity, test in tests.items():
             if (members := test.best_of(named) if by_name else test.best_by_value()) is not None:
                 gap = test.gap(members)
@@ -81,16 +83,19 @@ def _levels_and_slopes(likelihood: Likelihood, indices: list[int]) -> Array:
         x, y = clock - np.average(clock, weights=weights), np.log(loss) - likelihood.master.rise(clock)
         level, slope, error = np.average(y, weights=weights), np.nan, np.nan
         if len(np.unique(clock)) > 2:
-            slope = weights @ (x * y) / (weights @ x**2)
+            slope = float(weights @ (x * y) / (weights @ x**2))
             error = np.sqrt(weights @ (y - level - slope * x) ** 2 / (len(x) - 2) / (weights @ x**2))
         found.append((level, slope, error))
     return np.array(found).T
 
 
-def _design(campaign: Campaign, cells: list[list[int]], indices: list[int]) -> Array:
-    """Orthonormal columns for the conditions: a mean for each if they are replicated, or else a smooth surface."""
-    if len(cells) <= 2 * len(indices) / 3:
-        return np.transpose([np.isin(indices, cell) / np.sqrt(len(cell)) for cell in cells])
+def _cell_means(cells: list[list[int]], indices: list[int]) -> Array:
+    """Orthonormal columns for the conditions: a mean for each."""
+    return np.transpose([np.isin(indices, cell) / np.sqrt(len(cell)) for cell in cells])
+
+
+def _surface(campaign: Campaign, cells: list[list[int]], indices: list[int]) -> Array:
+    """The same for a smooth function of stress and temperature."""
     conditions = np.column_stack([np.log(campaign.stresses), 1000 / mean_temperatures(campaign)])
     for cell in cells:
         conditions[cell] = conditions[cell].mean(axis=0)

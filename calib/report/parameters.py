@@ -3,8 +3,9 @@
 from itertools import combinations
 
 from calib.calibration.curve_by_curve import Pair
+from calib.calibration.fitted_curves import loss_at_medians
 from calib.calibration.key_parameters import ETA_INF, RHO1, KeyParameter, is_offered, key_parameters
-from calib.calibration.result import Calibration
+from calib.calibration.result import CalibratedLaw, Calibration
 from calib.design.worksheet import Amount
 from calib.fitting.fit import Estimate, Fit
 from calib.fitting.notes import ANCHORED
@@ -19,7 +20,7 @@ from calib.report.sentences import conditions, loss_text
 _STRONG = 0.5  # a correlation that is worth a warning
 _MOST_SPECIMENS = 18
 _SEPARATE = {
-    "k": ("k, mean of the specimens", ""),
+    "k": ("k, mean of the curves", ""),
     "slope": ("a of Eq. 17", ""),
     "gamma": ("γ of Eq. 17", ""),
     "threshold": ("threshold of Eq. 17", ""),
@@ -93,7 +94,17 @@ def law_notes(calibration: Calibration) -> list[str]:
     notes = [(p.symbol or p.name, best.parameters[p.name].note) for p in best.law.parameters if p not in shown]
     laws = dict.fromkeys(fit for _, _, fit in quoted if fit and is_offered(calibration, fit))
     strong = filter(None, (_strong_correlations(calibration, fit) for fit in laws))
-    return [*(f"{symbol}: {note}." for symbol, note in notes if note), *strong]
+    return [*(f"{symbol}: {note}." for symbol, note in notes if note), *strong, *_as_a_set(calibration, best)]
+
+
+def _as_a_set(calibration: Calibration, fit: CalibratedLaw) -> list[str]:
+    together = loss_at_medians(calibration, fit)
+    if abs(together - fit.at_1000h.value) <= 0.005 * fit.at_1000h.value:
+        return []
+    return [
+        f"Each value is the median of its own draws. Put into the formula, they give {together:.4g} at 1000 h, and "
+        "ρ1 is the median of that loss."
+    ]
 
 
 def _strong_correlations(calibration: Calibration, fit: Fit) -> str:

@@ -36,7 +36,7 @@ def latex_tables(calibration: Calibration) -> str:
     source = _escaped(f"{dataset.name} ({origin_of(dataset)})")
     statuses = "Values are posterior medians. The status prior marks a parameter that the data do not determine."
     six = [
-        _row(parameter, fit.law.name if fit else "MC-78, met at 1000 h", estimate)
+        _row(parameter, fit.law.name if fit else "MC-78", estimate)
         for parameter, estimate, fit in key_parameters(calibration)
         if estimate and (fit is None or fit in offered)
     ]
@@ -46,6 +46,8 @@ def latex_tables(calibration: Calibration) -> str:
         for parameter in (*fit.law.parameters, Q_OVER_KB)
     ]
     rho1 = rf"$\rho_{{1}}$ is the loss after 1000~h at {_escaped(conditions(calibration.forecast[0]))}."
+    if (eta := key_parameters(calibration)[-1]).estimate and not eta.fit:
+        rho1 += r" With $\eta_{\infty}$, the law of MC-78 meets the forecast at 1000~h."
     reference = rf"{celsius(calibration.reference):g}\,$^\circ$C"
     return "\n".join(
         [
@@ -74,7 +76,7 @@ def _symbol(parameter: Parameter) -> str:
 def _table(caption: str, rows: Sequence[Sequence[str]]) -> str:
     header, *body = (" & ".join(row) + r" \\" for row in (_HEADER, *rows))
     table = [r"\begin{tabular}{llllll}", r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"]
-    return "\n".join([r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", *table, r"\end{table}", ""])
+    return "\n".join([r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}", *table, r"\end{table}", ""])
 
 
 def _escaped(words: str) -> str:

@@ -69,12 +69,13 @@ def _figure(calibration: Calibration) -> Figure:
 
 
 def _panels(campaign: Campaign) -> list[list[Series]]:
-    """The steady tests, with a panel for each temperature if they are many; then the tests with steps."""
+    """The steady tests, split by temperature if they are many or form a grid; then the tests with steps."""
     steady = replicates(campaign)
     by_first = {series[0]: series for series in steady}
     panels = [[by_first[first] for first in firsts] for firsts in by_temperature(campaign, list(by_first))]
     panels = [sorted(panel, key=lambda series: campaign.stresses[series[0]]) for panel in panels]
-    if len(steady) <= _MOST_SERIES or len(panels) == len(steady):
+    is_grid = all(len(panel) > 1 for panel in panels)
+    if (len(steady) <= _MOST_SERIES and not is_grid) or len(panels) == len(steady):
         panels = [steady] if steady else []
     stepped = [[index] for index, specimen in enumerate(campaign.specimens) if not is_steady(specimen)]
     return [_spread(panel, _MOST_SERIES) for panel in _spread([*panels, stepped] if stepped else panels, _MOST_PANELS)]

@@ -113,3 +113,11 @@ def test_the_example_notebook_runs_and_shows_its_results(root, tmp_path, monkeyp
     assert "image/png" in plot
     assert "0.417" in paper["text/plain"]  # Table A1 at 0.7 and 0.3, printed as 0.4166
     assert "eq_a1" in own["text/plain"]
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::UserWarning")
+def test_arviz_compares_laws_by_leaving_out_one_reading(certificate):
+    arviz = pytest.importorskip("arviz")
+    laws = {name: certificate.to_arviz(name) for name in ("mc78", "ceb-power")}
+    assert laws["ceb-power"].log_likelihood["loss"].dims == ("chain", "draw", "reading")
+    assert list(arviz.compare(laws).index) == ["ceb-power", "mc78"]
