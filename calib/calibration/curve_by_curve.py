@@ -15,11 +15,11 @@ from calib.units import celsius
 
 
 class Pair(NamedTuple):
-    """One parameter by both methods. ``joint`` is from the ``law``, and None unless both determine it."""
+    """One parameter by both methods. ``joint`` is from that ``fit``, and None unless both determine it."""
 
     name: str
     separate: Coefficient
-    law: str = ""
+    fit: Fit | None = None
     joint: Estimate | None = None
 
     @property
@@ -52,7 +52,7 @@ class CurveByCurve:
                 laws = [fit for fit in laws if same and fit.law is CEB_THRESHOLD]
             is_positive = separate.low is None or separate.low > 0
             if laws and laws[0].parameters[name].status == "fitted" and is_positive:
-                pairs.append(Pair(name, separate, laws[0].law.name, laws[0].parameters[name]))
+                pairs.append(Pair(name, separate, laws[0], laws[0].parameters[name]))
             else:
                 pairs.append(Pair(name, separate))
         return pairs

@@ -205,7 +205,7 @@ def method_table(calibration: Calibration) -> Table:
         separate = coefficient_text(pair.separate, unit) + " (too few points for an interval)" * (
             not pair.separate.high
         )
-        joint = f"{estimate_text(pair.joint, unit)}, {pair.law}" if pair.joint else ""
+        joint = f"{estimate_text(pair.joint, unit)}, {law_label(pair.fit)}" if pair.joint and pair.fit else ""
         rows.append((label, separate, joint, "" if not pair.joint else "NO" if pair.disagrees else "yes"))
     if line and line.slope_at_cited:
         rows.append((f"a of Eq. 17 with γ = {GAMMA.typical}", coefficient_text(line.slope_at_cited), "", ""))
@@ -234,7 +234,7 @@ def _symbol(pair: Pair) -> str:
 
 
 def _cause(pair: Pair) -> str:
-    if pair.name == "k" and pair.law == BAZANT_YU.name:
+    if pair.name == "k" and pair.fit and pair.fit.law is BAZANT_YU:
         return "In bazant-yu, k is the exponent before the curve bends. A power law through the bend has a lower one."
     if pair.name == "k":
         return "Least squares follows the late, large readings; the joint fit gives the early ones as much weight."

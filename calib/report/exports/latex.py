@@ -76,7 +76,9 @@ def _symbol(parameter: Parameter) -> str:
 def _table(caption: str, rows: Sequence[Sequence[str]]) -> str:
     header, *body = (" & ".join(row) + r" \\" for row in (_HEADER, *rows))
     table = [r"\begin{tabular}{llllll}", r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"]
-    return "\n".join([r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}", *table, r"\end{table}", ""])
+    return "\n".join(
+        [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}\smallskip", *table, r"\end{table}", ""]
+    )
 
 
 def _escaped(words: str) -> str:

@@ -1,6 +1,6 @@
 """A dataset, a calibration and a forecast as a notebook's cell shows them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -24,7 +24,8 @@ def calibration_html(calibration: Calibration) -> str:
     figure = _drawn(lambda axes: plot(calibration, axes))
     with_verdict = calibration.acceptance.reservations if calibration.acceptance else ()
     warnings = [text for text in calibration.warnings if text not in with_verdict]
-    return _cell(c=calibration, figure=figure, warnings=warnings)
+    reasons = (*calibration.acceptance.reasons, *with_verdict) if calibration.acceptance else ()
+    return _cell(c=calibration, figure=figure, warnings=warnings, reasons=reasons)
 
 
 def forecast_html(forecast: Forecast) -> str:
@@ -38,5 +39,7 @@ def _drawn(draw: Callable[[Axes], object]) -> bytes:
         return render(figure)
 
 
-def _cell(**values: object) -> str:
+def _cell(warnings: Sequence[str], reasons: Sequence[str] = (), **values: object) -> str:
+    """As plain strings, the messages keep Python's words for their remedies."""
+    values |= {"warnings": [f"{text}" for text in warnings], "reasons": [f"{text}" for text in reasons]}
     return fill("notebook.html", sentences=sentences, tables=tables, verdicts=verdicts, **values)
