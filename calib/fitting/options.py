@@ -11,6 +11,7 @@ from calib.grammar import quoted
 from calib.laws.law import Law
 from calib.laws.registry import LAWS
 from calib.laws.temperature import Q_OVER_KB
+from calib.messages.settings import Setting
 
 DEFAULT_SEED = 1
 
@@ -72,6 +73,24 @@ class Options:
             "specimens": tuple(document.get("specimens", ())),
         }
         return cls(**{**document, **tuples})
+
+
+def fixed_values(entries: Iterable[str]) -> dict[str, float]:
+    texts = named_texts(entries, "fix", "a plain number: c=2")
+    return {name: parameter_value(name, text) for name, text in texts.items()}
+
+
+def named_texts(entries: Iterable[str], setting: str, example: str) -> dict[str, str]:
+    """From entries such as ``c=2``."""
+    named = {}
+    for entry in entries:
+        name, equals, text = (part.strip() for part in entry.partition("="))
+        if not equals:
+            raise InputError(f'{Setting(setting)}: "{entry}" cannot be read.\nWrite a name and {example}.')
+        if name in named:
+            raise InputError(f"{Setting(setting)}: {name} is given twice.\nKeep one value.")
+        named[name] = text
+    return named
 
 
 def parameter_value(name: str, given: object) -> float:

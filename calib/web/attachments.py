@@ -11,7 +11,8 @@ from starlette.responses import Response, StreamingResponse
 
 # Reports and figures carry their own styles and pictures, and have no script.
 SELF_CONTAINED = {
-    "Content-Security-Policy": "default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'none'"
+    "Content-Security-Policy": "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'none'; "
+    "frame-ancestors 'none'"
 }
 _CHUNK = 1 << 20
 
@@ -20,8 +21,15 @@ def picture(svg: bytes) -> Response:
     return Response(svg, media_type="image/svg+xml", headers=SELF_CONTAINED)
 
 
+def embedded_pdf(pdf: bytes) -> Response:
+    """For the browser's own viewer, in a frame of the page."""
+    return Response(pdf, media_type="application/pdf", headers={"Content-Security-Policy": "frame-ancestors 'self'"})
+
+
 def attachment(name: str, content: str | bytes) -> Response:
-    return Response(content, media_type=mimetypes.guess_type(name)[0], headers=_saved_as(name))
+    return Response(
+        content, media_type=mimetypes.guess_type(name)[0] or "application/octet-stream", headers=_saved_as(name)
+    )
 
 
 def archive(name: str, files: Mapping[str, Path | str | bytes]) -> Response:

@@ -1,7 +1,7 @@
 """A fitted steel's forecast under the conditions that the page's sliders give."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -9,10 +9,14 @@ import numpy as np
 
 from calib.calibration.request import hours_of
 from calib.calibration.result import Calibration
+from calib.design.chi_r import integral
+from calib.design.chi_r.calibrated import SteelTable, steel_table
 from calib.errors import InputError
 from calib.forecast.service import HORIZONS, SERVICE_LIFE
 from calib.forecast.summary import Forecast
+from calib.units import ROOM, temperature
 from calib.web.chart import Chart
+from calib.web.storage.results import Result
 
 _UNITS = {"ratio": "", "stress": "MPa", "temperature": "C", "life": "y"}
 _POINTS = 28  # of the curve
@@ -70,6 +74,23 @@ def _curve(calibration: Calibration, life: float, **service: str) -> tuple[Forec
     first_reading = min(specimen.hours[0] for specimen in calibration.dataset.specimens)
     first = min(max(first_reading, 0.01), life / 100, 100)
     return calibration.predict(list(np.geomspace(first, life, _POINTS)), **service)
+
+
+def own_chi_r(
+    steel: Result, lambdas: Sequence[float], omegas: Sequence[float], at: Conditions, usual_life: float = SERVICE_LIFE
+) -> SteelTable:
+    hours = at.life if "life" in at.numbers else usual_life
+    kelvin = temperature(at.flags["temperature"], "The temperature") if "temperature" in at.numbers else ROOM
+    if hours <= 0:
+        raise InputError("The life is not above zero.\nGive it in years, such as 100.")
+    return _steel_table(steel, tuple(lambdas), tuple(omegas), hours, kelvin)
+
+
+@lru_cache(8)  # a table, its chart and its CSV are three requests
+def _steel_table(
+    steel: Result, lambdas: tuple[float, ...], omegas: tuple[float, ...], hours: float, kelvin: float
+) -> SteelTable:
+    return steel_table(steel.calibration, integral.table(lambdas, omegas), hours, lambda *_: None, kelvin)
 
 
 def _is_number(text: str) -> bool:

@@ -1,21 +1,29 @@
 """What the server refuses before it looks at a request.
 
 Any website can make a browser send requests to this computer. Such a request names a foreign Origin, or, where the
-site has pointed its own name at loopback, a foreign Host.
+site has pointed its own name at loopback, a foreign Host. Another user of this computer lacks the key.
 """
+
+import secrets
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
-from starlette.responses import PlainTextResponse
+from starlette.requests import HTTPConnection
+from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 UPLOAD_BYTES = 200_000_000
-FORM_BYTES = 100_000  # a form without files
+FORM_BYTES = 1_000_000  # a form without files, such as the names of a thousand coils
+MOST_FIELDS = 20_000
 TOO_LARGE = (
     f"That is more than the {UPLOAD_BYTES // 10**6} MB that the page takes at once.\n"
     "Drop fewer files at a time, log less often, or use the command line."
 )
 
+_NO_KEY = (
+    "This page opens only with its key.\n"
+    "Open the whole address that calib serve printed, which ends in ?key=... Each start has a new key.\n"
+)
 _SAFETY = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -26,8 +34,10 @@ _SAFETY = {
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, port: int) -> None:
-        self.app = app
+    """With a ``key``, the first address must hold it. A cookie then carries it."""
+
+    def __init__(self, app: ASGIApp, port: int, key: str = "") -> None:
+        self.app, self.key, self.cookie = app, key, f"calib-{port}"
         names = ("127.0.0.1", "localhost")
         self.hosts = {f"{name}:{port}" for name in names} | set(names if port == 80 else ())
 
@@ -43,7 +53,20 @@ class Guard:
             refusal = PlainTextResponse("calib answers only its own page, at the address that it printed.\n", 403)
             await refusal(scope, receive, send_safely)
         else:
-            await self.app(scope, _limited(receive, headers), send_safely)
+            answer = self._about_the_key(HTTPConnection(scope)) or self.app
+            await answer(scope, _limited(receive, headers), send_safely)
+
+    def _about_the_key(self, request: HTTPConnection) -> Response | None:
+        def is_key(given: str) -> bool:
+            return secrets.compare_digest(given.encode(errors="replace"), self.key.encode())
+
+        if self.key and is_key(request.query_params.get("key", "")):
+            onward = RedirectResponse("/", 303)  # the key should not stay in the address bar
+            onward.set_cookie(self.cookie, self.key, httponly=True)
+            return onward
+        if self.key and not is_key(request.cookies.get(self.cookie, "")):
+            return PlainTextResponse(_NO_KEY, 403)
+        return None
 
     def _is_foreign(self, headers: Headers, method: str) -> bool:
         host = headers.get("host", "").lower()

@@ -1,58 +1,72 @@
 """From a request to what it is about, and from a template to its response. Users' text is always escaped."""
 
+from collections.abc import Awaitable, Callable, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from jinja2 import Environment, pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, RedirectResponse
+from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from calib.grammar import counted
+from calib.grammar import counted, in_hours, listed
 from calib.messages.message import marked
 from calib.messages.settings import Setting
 from calib.report import beside_codes, formatting, sentences, tables, verdicts
 from calib.report.pages.html import templates_of
+from calib.verdict.rule import loss_text
 from calib.version import __version__
-from calib.web.desk import Desk
+from calib.web import settings
 from calib.web.drop import Drop
-from calib.web.guard import TOO_LARGE, UPLOAD_BYTES
+from calib.web.guard import MOST_FIELDS, TOO_LARGE, UPLOAD_BYTES
 from calib.web.messages import in_page_words
-from calib.web.run import Batching, Fitting, Run
+from calib.web.storage.results import Stored
+from calib.web.workspace import Workspace
+
+S = TypeVar("S", bound=Stored)
 
 
-def desk_of(request: Request) -> Desk:
-    return request.app.state.desk
+def workspace_of(request: Request) -> Workspace:
+    return request.app.state.workspace
 
 
 def drop_of(request: Request) -> Drop:
-    if drop := desk_of(request).drops.get(request.path_params["key"]):
+    if drop := workspace_of(request).drops.get(request.path_params["key"]):
         return drop
     raise HTTPException(404)
 
 
-def run_of(request: Request, finished: bool = True) -> Run:
-    """The run of a key, or of a batch's key with a coil's number."""
-    key, _, number = request.path_params["key"].partition("-")
-    run = desk_of(request).runs.get(key)
-    has_result = run is not None and run.ended.is_set() and not run.refusal
-    if number:
-        run = run.coil(number) if has_result and isinstance(run, Batching) else None
-    if run is None or (finished and not has_result):
-        raise HTTPException(404)
-    return run
-
-
-def fitting_of(request: Request) -> Fitting:
-    if isinstance(run := run_of(request), Fitting):
-        return run
+def stored_of(request: Request, kind: type[S]) -> S:
+    if isinstance(stored := workspace_of(request).results.get(request.path_params["key"]), kind):
+        return stored
     raise HTTPException(404)
 
 
+def with_form(act: Callable[[Request, FormData], Response]) -> Callable[[Request], Awaitable[Response]]:
+    """An endpoint that reads a form without files, and then acts on it in a thread."""
+
+    async def endpoint(request: Request) -> Response:
+        async with request.form(max_files=0, max_fields=MOST_FIELDS) as form:
+            return await run_in_threadpool(act, request, form)
+
+    return endpoint
+
+
+def texts_of(form: Mapping[str, Any]) -> dict[str, str]:
+    """The fields that were filled in."""
+    return {name: text for name, value in form.items() if (text := str(value).strip())}
+
+
 def show(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
-    return HTMLResponse(_environment().get_template(template).render(path=request.url.path, **values), status)
+    """A screen about a ``result`` or a ``run`` also gets its ``source``: the drop that it was made from, if kept."""
+    workspace, about = workspace_of(request), values.get("result") or values.get("run")
+    source = workspace.drops.get(about.provenance.drop) if about else None
+    page = _environment().get_template(template)
+    return HTMLResponse(page.render(path=request.url.path, workspace=workspace, source=source, **values), status)
 
 
 def go_to(address: str) -> RedirectResponse:
@@ -61,9 +75,9 @@ def go_to(address: str) -> RedirectResponse:
 
 @pass_context
 def _plain(context: Context, message: str) -> Markup:
-    """A message about a run links to the settings that it was made with."""
-    run = context.get("run")
-    return in_page_words(message, f"/files/{run.drop.key}" if run else "")
+    """A message about a result links to the settings that it was made with."""
+    source = context.get("source")
+    return in_page_words(message, source.address if source else "")
 
 
 @cache
@@ -74,6 +88,10 @@ def _environment() -> Environment:
         beside_codes=beside_codes,
         Setting=Setting,
         counted=counted,
+        in_hours=in_hours,
+        listed=listed,
+        loss_text=loss_text,
+        settings=settings,
         formatting=formatting,
         sentences=sentences,
         tables=tables,

@@ -1,28 +1,26 @@
-"""A fit or a batch, from its place in the queue to its files. It keeps what it was given, whatever changes later."""
+"""A fit or a batch, from its place in the queue to its folder. It keeps what it was given, whatever changes later."""
 
+import hashlib
 import shutil
 import threading
 import traceback
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from datetime import datetime
-from pathlib import Path, PurePosixPath
-from typing import ClassVar
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from calib.batch import executors
 from calib.batch.folder import run_folder
-from calib.batch.summary import Batch
-from calib.calibration.result import Calibration
+from calib.batch.supplier import record_of
 from calib.calibration.run import calibrate
-from calib.calibration.stored import load
-from calib.data.dataset import Dataset, combine
+from calib.calibration.stored import RESULT, stored_files
+from calib.data.dataset import Dataset
+from calib.data.supplier import is_record
 from calib.errors import InputError
 from calib.files.writing import write_files
 from calib.fitting.options import Options
 from calib.messages.message import marked
-from calib.report.folder import result_files
-from calib.web import commands
-from calib.web.drop import Drop
+from calib.report.supplier import evidence_of, record_files
+from calib.web.storage.index import Index
+from calib.web.storage.results import Provenance, key_of
 
 _FEW_COILS = 3  # are done here before new processes would have loaded calib
 
@@ -33,48 +31,49 @@ class CancelledError(Exception):
 
 @dataclass(eq=False, kw_only=True)
 class Run:
-    """``out`` is what ``command`` calls the folder of results. ``step`` is (task, done, total) once the run began."""
+    """``step`` is (task, done, total) once the run began. It has ``ended`` only when its result is on the disk."""
 
-    is_batch: ClassVar[bool] = False
-
+    index: Index
     folder: Path
-    drop: Drop
-    title: str
+    provenance: Provenance
     options: Options
-    command: str
-    out: str
-    started: datetime = field(default_factory=datetime.now)
     step: tuple[str, int, int] | None = None
     cancelled: bool = False
     refusal: str = ""
     ended: threading.Event = field(default_factory=threading.Event)
+    counts = ""  # what its steps are, if they are all of one kind
 
     @property
     def key(self) -> str:
-        return self.folder.name
+        return key_of(self.folder)
 
     @property
     def address(self) -> str:
+        return self.controls
+
+    @property
+    def controls(self) -> str:
+        """The address under which its progress is told, and it can be stopped."""
         return f"/results/{self.key}"
 
     @property
-    def stem(self) -> str:
-        """What the names of its downloads begin with."""
-        return PurePosixPath(self.out).name.removesuffix("-result").removesuffix("-results")
+    def title(self) -> str:
+        return self.provenance.title
 
     @property
     def state(self) -> str:
-        """A word for a list of runs."""
+        """A word for a run that has no result."""
         if not self.ended.is_set():
-            return "running" if self.step else "waiting"
-        if self.refusal:
-            return "stopped" if self.cancelled else "refused"
-        return self._verdict() or "done"
+            return "fitting" if self.step else "waiting"
+        return "stopped" if self.cancelled else "refused"
 
     def work(self) -> None:
         try:
-            self._advance("", 0, 1)
-            self._compute()
+            try:
+                self._advance("", 0, 1)
+                self._compute()
+            finally:
+                self._finish()
         except CancelledError:
             self.refusal = "This run was stopped before it ended."
         except InputError as error:
@@ -82,14 +81,7 @@ class Run:
         except Exception as error:
             traceback.print_exc()
             self.refusal = f"calib failed ({error!r}).\nYour files are kept. Please report this."
-        if self.refusal:
-            shutil.rmtree(self.folder, ignore_errors=True)
         self.ended.set()
-
-    def files(self) -> Mapping[str, Path]:
-        """The result folder's files by name. A browser can ask for these, and no others."""
-        paths = (path for path in sorted(self.folder.rglob("*")) if path.is_file())
-        return {path.relative_to(self.folder).as_posix(): path for path in paths}
 
     def _advance(self, task: str, done: int, total: int) -> None:
         if self.cancelled:
@@ -99,118 +91,57 @@ class Run:
     def _compute(self) -> None:
         raise NotImplementedError
 
-    def _verdict(self) -> str | None:
-        return None
+    def _finish(self) -> None:
+        pass
 
 
 @dataclass(eq=False, kw_only=True)
 class Fitting(Run):
-    """One steel."""
+    """One steel. The answer need not wait for the report's figures, which are drawn later."""
 
     dataset: Dataset
-    calibration: Calibration = field(init=False)
-    _writing: threading.Lock = field(default_factory=threading.Lock)
-
-    def files(self) -> Mapping[str, Path]:
-        with self._writing:  # on first use, as the answer need not wait for the report's figures
-            if not self.folder.exists():
-                write_files(self.folder, result_files(self.calibration))
-        return super().files()
 
     def _compute(self) -> None:
-        self.calibration = calibrate(self.dataset, self.options, self._advance)
-
-    def _verdict(self) -> str | None:
-        return self.calibration.acceptance.verdict if self.calibration.acceptance else None
-
-
-@dataclass(eq=False, kw_only=True)
-class Coil(Fitting):
-    """One steel of a batch."""
-
-    batch: "Batching"
-    number: str
-
-    @property
-    def address(self) -> str:
-        return f"{self.batch.address}-{self.number}"
+        files = stored_files(calibrate(self.dataset, self.options, self._advance))
+        made = replace(self.provenance, checksum=hashlib.sha256(files[RESULT]).hexdigest())
+        self.index.write(self.folder, {**files, **made.file()})
 
 
 @dataclass(eq=False, kw_only=True)
 class Batching(Run):
-    """A coil a file. ``inputs`` holds this run's own copies until it ends."""
-
-    is_batch: ClassVar[bool] = True
+    """``inputs`` holds this run's own copies of the files. Only ``new_coils`` of them lack a result in the folder."""
 
     inputs: Path
-    batch: Batch = field(init=False)
-
-    def work(self) -> None:
-        super().work()
-        shutil.rmtree(self.inputs.parent, ignore_errors=True)
-
-    def coils(self) -> Iterator[Coil]:
-        return filter(None, (self.coil(str(place + 1)) for place in range(len(self.batch.fitted))))
-
-    def coil(self, number: str) -> Coil | None:
-        rows = {str(place): row for place, row in enumerate(self.batch.fitted, 1)}
-        if number not in rows or not (report := rows[number].report):
-            return None
-        folder = report.rpartition("/")[0]
-        calibration = load(self.folder / folder)
-        coil = Coil(
-            folder=self.folder / folder,
-            drop=self.drop,
-            title=rows[number].file,
-            options=self.options,
-            command=self.command,
-            out=f"{self.out}/{folder}",
-            ended=self.ended,
-            dataset=calibration.dataset,
-            batch=self,
-            number=number,
-        )
-        coil.calibration = calibration
-        return coil
+    new_coils: int
+    counts = "coil"
 
     def _compute(self) -> None:
-        few = len(list(self.inputs.iterdir())) <= _FEW_COILS
-        executor = executors.in_process() if few else executors.local(None)
-        self.batch = run_folder(self.inputs, self.folder, self.options, executor=executor, progress=self._advance)
+        self.index.busy.add(self.folder)
+        write_files(self.folder, replace(self.provenance, finished=False).file())
+        executor = executors.in_process() if self.new_coils <= _FEW_COILS else executors.local(None)
+        batch = run_folder(self.inputs, self.folder, self.options, executor=executor, progress=self._advance)
+        write_files(self.folder, replace(self.provenance, ignored=list(batch.ignored)).file())
+
+    def _finish(self) -> None:
+        shutil.rmtree(self.inputs.parent, ignore_errors=True)
+        self.index.busy.discard(self.folder)
+        stored = self.index.reread(self.folder)
+        if stored and not (stored.coils or stored.provenance.finished or (self.folder / "withdrawn").exists()):
+            self.index.remove(stored)
 
 
-def new_run(drop: Drop, folder: Path) -> Run:
-    """The run that a drop's settings ask for. What can be refused at once is refused here."""
-    settings, files = drop.settings, drop.understood()
-    options, names = settings.options(), [file.name for file in files]
-    if len(files) > 1 and not settings.grouping:
-        raise InputError("There are several files.\nSay whether they are tests of one steel, or a coil each.")
-    is_batch = len(files) > 1 and settings.grouping == "batch"
-    unread = [file.name for file in files if file.dataset is None]
-    if unread and not (is_batch and len(unread) < len(files)):
-        raise InputError(f"{unread[0]} is not understood yet.\nAnswer its question, mend the settings, or remove it.")
-    if is_batch:
-        inputs = folder.with_name(f"{folder.name}-inputs") / commands.COILS
-        inputs.mkdir(parents=True)
-        for name in names:
-            shutil.copyfile(drop.source(name), inputs / name)
-        out = f"{commands.COILS}-results"
-        return Batching(
-            folder=folder,
-            drop=drop,
-            title=f"Batch of {len(names)} files",
-            options=options,
-            command=commands.line("batch", [commands.COILS], settings.flags | {"out": out}),
-            out=out,
-            inputs=inputs,
-        )
-    out = f"{Path(names[0]).stem.lstrip('-')}-result"
-    return Fitting(
-        folder=folder,
-        drop=drop,
-        title=drop.title,
-        options=options,
-        command=commands.line("fit", names, settings.flags | {"out": out}),
-        out=out,
-        dataset=combine([file.dataset for file in files if file.dataset]),
-    )
+@dataclass(eq=False, kw_only=True)
+class Learning(Run):
+    """A supplier's record, from the result folders of ``past`` coils and any record that its folder holds."""
+
+    past: list[Path]
+    counts = "test"
+
+    @property
+    def address(self) -> str:
+        return "/suppliers"
+
+    def _compute(self) -> None:
+        sources = [*[self.folder] * is_record(self.folder), *self.past]
+        record = record_of(sources, self.folder.name, {}, self._advance)
+        write_files(self.folder, record_files(record, evidence_of(record, self.options, self._advance)))

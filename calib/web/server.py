@@ -1,30 +1,44 @@
 """Serving the page on this computer alone, and clearing up after it."""
 
 import errno
+import secrets
 import signal
 import socket
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
 
 import uvicorn
 
 from calib.errors import InputError
 from calib.web.app import application
-from calib.web.desk import open_desk
+from calib.web.storage.folder import is_private
+from calib.web.storage.launcher import write_launcher, write_redirect
+from calib.web.workspace import Workspace, open_workspace
 
 LOOPBACK = "127.0.0.1"
 _STOPS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # Ctrl-C, a shutdown, and a closed terminal on Unix and Windows
 
 
-def serve(port: int, ready: Callable[[str], None], waiting: Callable[[], None]) -> None:
-    """Serve until stopped.
+class Opening(NamedTuple):
+    """The ``address`` to print, and the one ``for_browser``. A kept folder has a ``launcher``."""
 
-    ``ready`` is given the address once a browser can go there. ``waiting`` is called if a run holds up the end.
+    address: str
+    for_browser: str
+    launcher: Path | None = None
+    private: bool = True
+
+
+def serve(folder: Path | None, port: int, ready: Callable[[Opening], None], waiting: Callable[[], None]) -> None:
+    """Serve until stopped, and keep the work in ``folder`` if there is one.
+
+    ``ready`` is called once a browser can open the page. ``waiting`` is called if a run holds up the end.
     """
-    with _listen(port) as listener, open_desk() as desk:
-        port = listener.getsockname()[1]
+    with open_workspace(folder) as workspace, _listen(port) as listener:
+        port, key = listener.getsockname()[1], secrets.token_urlsafe(24) if folder else ""
         settings = uvicorn.Config(
-            application(desk, port),
+            application(workspace, port, key),
             log_level="error",
             lifespan="off",
             ws="none",
@@ -35,11 +49,18 @@ def serve(port: int, ready: Callable[[str], None], waiting: Callable[[], None]) 
         server = uvicorn.Server(settings)
         for name in filter(vars(signal).get, _STOPS):  # the default would end the process with its files left behind
             signal.signal(getattr(signal, name), server.handle_exit)
-        ready(f"http://{LOOPBACK}:{port}/")
+        ready(_opening(workspace, f"http://{LOOPBACK}:{port}/", key))
         server.run([listener])
-        if not all(run.ended.is_set() for run in desk.runs.values()):
+        if not all(run.ended.is_set() for run in list(workspace.runs.values())):
             with suppress(OSError):  # the terminal may be gone
                 waiting()
+
+
+def _opening(workspace: Workspace, address: str, key: str) -> Opening:
+    if not key:
+        return Opening(address, address)
+    root, address = workspace.root, f"{address}?key={key}"
+    return Opening(address, write_redirect(root, address), write_launcher(root), is_private(root))
 
 
 def _listen(port: int) -> socket.socket:

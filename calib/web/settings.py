@@ -1,16 +1,21 @@
 """What the page asks about a test: a field for each flag, in the laboratory's words."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from calib import units
 from calib.data.dataset import ORIGINS
 from calib.errors import InputError
-from calib.fitting.options import Options
+from calib.fitting.options import Options, fixed_values
+from calib.laws.registry import LAWS, find_law
+from calib.messages.message import marked
 from calib.messages.settings import Setting
+from calib.reading.facts import KINDS, parse_fact
+from calib.reading.overrides import parse_hints
+from calib.report.certificate.details import PAPERS
 from calib.verdict.rule import with_rule
 from calib.verdict.standard import standards
 
@@ -46,6 +51,7 @@ RARE = (
     Field("stage", "Load stage", "2, or all"),
     Field("zero", "End of loading", "5 min"),
     Field("resolution", "Step of the readings", "0.01 kN"),
+    Field("errors", "Column of the readings’ errors", "its name or number"),
     Field("modulus", "Elastic modulus", "195 GPa"),
     Field("elastic_limit", "Elastic limit", "1400 MPa"),
     Field("hot_yield", "Yield strength when hot", "20C:100%,175C:88%"),
@@ -53,16 +59,37 @@ RARE = (
 SPAN = (Field("since", "Use readings from", "10 h"), Field("until", "Use readings up to", "120 h"))
 LIMIT = Field("limit", "Limit at 1000 h", "2.5 %, or 2.5%@70%; 4.5%@80%")
 SPECIFIED = Field("specified", "Specified strength", "260 kN or 1860 MPa")
-FIELDS = {entry.name: entry for entry in (*STEEL, *RARE, *SPAN, Field("standard", "Standard"), LIMIT, SPECIFIED)}
+PAPER = Field("paper", "Paper", choices=tuple((paper, paper) for paper in PAPERS))
+LOSS = Field("loss", "Loss at 1000 h", "2.5 %")  # a data sheet's
+LAW, FIX = Field("law", "Law"), Field("fix", "Fixed values", "k=0.2; rho1=1.9%")
+SUPPLIER = Field("supplier", "Supplier’s record")
+_OTHERS = (Field("standard", "Standard"), LIMIT, SPECIFIED, SUPPLIER, LOSS, LAW, FIX)
+FIELDS = {entry.name: entry for entry in (*STEEL, *RARE, *SPAN, *_OTHERS)}
 
 GROUPINGS = {
     "batch": ("A batch of coils", "Each is judged by itself, worst first."),
     "steel": ("Tests of one steel", "They are fitted together."),
 }
 OWN_LIMIT = "own"  # in place of a standard's word
-_SEVERAL = {"column": r"[\r\n]+", "limit": ";"}  # what parts the values of a flag that can be repeated
+_SEVERAL = {
+    "column": r"[\r\n]+",
+    "limit": ";",
+    "fix": r";|,\s+(?=\w+\s*=)",
+}  # what parts the values of a flag that can be repeated
 
 known_standards = cache(standards)
+
+
+def standard_field() -> Field:
+    return FIELDS["standard"]._replace(choices=(*known_standards().items(), (OWN_LIMIT, "A limit of my own")))
+
+
+def supplier_field(names: Sequence[str]) -> Field:
+    return SUPPLIER._replace(choices=tuple((name, name) for name in names))
+
+
+def law_field() -> Field:
+    return LAW._replace(choices=tuple((name, name) for name in LAWS))
 
 
 @dataclass(frozen=True)
@@ -117,6 +144,22 @@ class Settings:
         flags = self.flags
         return {entry.name: flags[entry.name] for entry in (*STEEL, *RARE) if entry.name in flags}
 
+    @cached_property
+    def faults(self) -> dict[str, str]:
+        """The fields that are wrong whatever a file holds, each with its refusal."""
+        found = {}
+        for name, text in self.flags.items():
+            try:
+                _check(name, text)
+            except InputError as error:
+                found[name] = marked(error)
+        return found
+
+    @property
+    def sound(self) -> "Settings":
+        """Without the faulty fields, so that a file is not blamed for them."""
+        return replace(self, texts={name: text for name, text in self.texts.items() if name not in self.faults})
+
     def options(self) -> Options:
         flags: dict[str, Any] = self.flags
         if "standard" in flags and flags["standard"] not in known_standards():  # any other word would name a file
@@ -129,5 +172,26 @@ class Settings:
             units.positive(flags[name], "time", where=str(Setting(name))).value if name in flags else None
             for name in ("since", "until")
         )
-        base = Options(since=since, until=until, reading=self.reading)
+        base = self.with_model(Options(since=since, until=until, reading=self.reading))
         return with_rule(base, flags.get("limit"), flags.get("standard"), flags.get("specified"))
+
+    def with_model(self, base: Options) -> Options:
+        """These options, with the chosen law and the fixed values in place of their own."""
+        flags: dict[str, Any] = self.flags
+        laws, fixed = [flags["law"]] if "law" in flags else [], fixed_values(flags.get("fix", []))
+        priors = {name: prior for name, prior in base.priors.items() if name not in fixed}
+        return replace(base, laws=tuple(find_law(law).name for law in laws), fix=fixed, priors=priors)
+
+
+def _check(name: str, text: Any) -> None:
+    where = str(Setting(name))
+    if name in (*KINDS, "hot_yield"):
+        parse_fact(name, text, where)
+    elif name in ("column", "encoding", "stage"):
+        parse_hints(**{name: text})
+    elif name in ("since", "until", "loss"):
+        units.positive(text, "share" if name == "loss" else "time", where=where)
+    elif name in ("limit", "specified"):
+        with_rule(Options(), **{name: text})
+    elif name == "fix":
+        fixed_values(text)

@@ -20,8 +20,8 @@ _NOT_READINGS = {".toml": "recipe", ".py": "program"}
 
 
 def keep(uploads: Sequence[UploadFile], folder: Path) -> list[str]:
-    """Write the files into ``folder``, all or none and over no other, and give their names."""
-    names = [_plain(upload.filename) for upload in uploads if upload.filename]
+    """Write the files into ``folder``, all or none, and give their names."""
+    names = [plain_name(upload.filename) for upload in uploads if upload.filename]
     if not names:
         raise InputError("No file was chosen.\nChoose one or more files of readings.")
     for name in names:
@@ -30,9 +30,9 @@ def keep(uploads: Sequence[UploadFile], folder: Path) -> list[str]:
     paths: list[Path] = []
     try:
         folder.mkdir(exist_ok=True)
-        taken = {path.name.casefold() for path in folder.iterdir()}
+        taken: set[str] = set()
         for name, upload in zip(names, (upload for upload in uploads if upload.filename), strict=True):
-            paths.append(folder / _unused(name, taken))
+            paths.append(folder / unused_name(name, taken))
             taken.add(paths[-1].name.casefold())
             with paths[-1].open("xb") as file:
                 shutil.copyfileobj(upload.file, file)
@@ -43,14 +43,14 @@ def keep(uploads: Sequence[UploadFile], folder: Path) -> list[str]:
     return [path.name for path in paths]
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     last = _UNFIT.sub("_", re.split(r"[/\\]", name)[-1]).strip(". ").removeprefix("~$")
     stem, suffix = PurePath(last).stem or "readings", PurePath(last).suffix[:12]
     stem = stem.encode()[:_LONGEST_STEM].decode(errors="ignore")
     return f"{'_' if _DEVICE.match(stem) else ''}{stem}{suffix}"
 
 
-def _unused(name: str, taken: set[str]) -> str:
+def unused_name(name: str, taken: set[str]) -> str:
     path, copy = PurePath(name), 1
     while name.casefold() in taken:
         copy += 1

@@ -10,6 +10,15 @@ from urllib.parse import urlencode
 
 import pytest
 
+PHONE, LAPTOP = {"width": 360, "height": 700}, {"width": 1366, "height": 768}
+EXPECTED = re.compile("status of 40[03]|ERR_CONNECTION|ERR_EMPTY")  # a refusal, or a server that a test has killed
+DROP = """files => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
+    document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
+}"""
+CLIPPED = "[...document.querySelectorAll('.scroll')].some(box => box.scrollWidth > box.clientWidth + 1)"
+
 
 @dataclass
 class Reply:
@@ -25,10 +34,15 @@ class Served:
     process: subprocess.Popen
     port: int
     scratch: Path
+    key: str = ""
 
     @property
     def address(self):
         return f"http://127.0.0.1:{self.port}"
+
+    @property
+    def printed(self):
+        return f"{self.address}/?key={self.key}" if self.key else self.address
 
     def connect(self):
         return contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=120))
@@ -36,6 +50,7 @@ class Served:
     def ask(self, path, body=None, **headers):
         with self.connect() as connection:
             headers = {name.replace("_", "-"): value for name, value in headers.items()}
+            headers.setdefault("Cookie", f"calib-{self.port}={self.key}")
             connection.request("GET" if body is None else "POST", path, body, headers)
             response = connection.getresponse()
             return Reply(response.status, response.getheader("location"), response.read().decode(errors="replace"))
@@ -44,9 +59,9 @@ class Served:
         return self.ask(path, urlencode(fields), Content_Type="application/x-www-form-urlencoded")
 
     def upload(self, *files, to="/files"):
-        part = '--cut\r\nContent-Disposition: form-data; name="files"; filename="{}"\r\n\r\n{}\r\n'
-        body = "".join(part.format(name, text) for name, text in files) + "--cut--\r\n"
-        return self.ask(to, body.encode(), Content_Type="multipart/form-data; boundary=cut")
+        head = '--cut\r\nContent-Disposition: form-data; name="files"; filename="{}"\r\n\r\n'
+        parts = (head.format(name).encode() + (c if isinstance(c, bytes) else c.encode()) for name, c in files)
+        return self.ask(to, b"\r\n".join([*parts, b"--cut--\r\n"]), Content_Type="multipart/form-data; boundary=cut")
 
     def finished(self, result):
         while self.ask(f"{result}/progress").status == 200:
@@ -54,16 +69,19 @@ class Served:
         return self.ask(result)
 
     def files(self):
-        return {path for path in self.scratch.rglob("*") if path.is_file()}
+        """The users' files and the results."""
+        paths = (path for folder in ("files", "results", "scratch") for path in self.scratch.glob(f"*/{folder}/**/*"))
+        return {path for path in paths if path.is_file() and not path.name.startswith(".")}
 
 
 @contextlib.contextmanager
-def serving(scratch, **process):
-    command = [sys.executable, "-m", "calib", "serve", "--port", "0", "--no-browser"]
+def serving(scratch, *folder, program=("-m", "calib"), command=None, **process):
+    command = command or [sys.executable, *program, "serve", *folder, "--port", "0", "--no-browser"]
     environment = os.environ | {"TMPDIR": str(scratch)}
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment, **process) as run:
         try:
-            yield Served(run, int(re.search(r":(\d+)/", run.stdout.readline())[1]), scratch)
+            port, key = re.search(r":(\d+)/(?:\?key=(\S+))?", run.stdout.readline()).groups("")
+            yield Served(run, int(port), scratch, key)
         finally:
             run.terminate()
 
@@ -79,15 +97,15 @@ def serve(tmp_path):
     """Start a server for this test alone. Keywords go to its process."""
     (scratch := tmp_path / "scratch").mkdir()
     with contextlib.ExitStack() as stack:
-        yield lambda **process: stack.enter_context(serving(scratch, **process))
+        yield lambda *folder, **process: stack.enter_context(serving(scratch, *folder, **process))
 
 
 @pytest.fixture(scope="session")
 def coil():
     """An invented test as a file's text: a power law with ``percent`` at 1000 h."""
 
-    def text(percent, heading=""):
-        rows = [f"{h},{195.3 * (1 - percent / 100 * (h / 1000) ** 0.18):.2f}" for h in (0, 1, 4, 24, 120, 500, 1000)]
+    def text(percent, heading="", hours=(0, 1, 4, 24, 120, 500, 1000)):
+        rows = [f"{h},{195.3 * (1 - percent / 100 * (h / 1000) ** 0.18):.2f}" for h in hours]
         return "\n".join([f"{heading}Origin: simulated", "Temperature: 20 °C", "Time (h),Load (kN)", *rows, ""])
 
     return text
@@ -100,16 +118,58 @@ def browser(chromium):
         yield started
 
 
+class Screen:
+    """What a user does on any screen."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def drop(self, files):
+        self.page.wait_for_load_state()
+        with self.page.expect_navigation():
+            self.page.evaluate(DROP, files)
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def follow(self, name):
+        self.page.get_by_role("link", name=name, exact=True).first.click()
+
+    def download(self, role, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role(role, name=name, exact=True).click()
+        return Path(started.value.path())
+
+    def fits(self):
+        """Whether no table is clipped on a laptop, and the page does not scroll sideways on a phone."""
+        self.page.wait_for_load_state()
+        clipped = self.page.evaluate(CLIPPED)
+        self.page.set_viewport_size(PHONE)
+        width = self.page.evaluate("document.documentElement.scrollWidth")
+        self.page.set_viewport_size(LAPTOP)
+        return not clipped and width <= PHONE["width"]
+
+
 @pytest.fixture
-def page(browser, served):
-    """The first screen. A script's error, a breach of the content policy or a request to elsewhere fails the test."""
-    faults = []
-    with browser.new_context() as context:
+def screen(tab):
+    return Screen(tab)
+
+
+@pytest.fixture
+def page(tab, served):
+    """The first screen of the server that the tests share."""
+    tab.goto(served.address)
+    return tab
+
+
+@pytest.fixture
+def tab(browser):
+    """A script's error, a breach of the content policy or a request to another computer fails the test."""
+    faults, own = [], ("http://127.0.0.1:", "file:", "chrome-extension:", "chrome:")  # the last two show a PDF
+    with browser.new_context(viewport=LAPTOP) as context:
         context.set_default_timeout(60_000)
         context.on("weberror", lambda fault: faults.append(fault.error))
-        context.on("console", lambda message: "status of 400" in message.text or faults.append(message.text))
-        context.on("request", lambda request: request.url.startswith(served.address) or faults.append(request.url))
-        page = context.new_page()
-        page.goto(served.address)
-        yield page
+        context.on("console", lambda message: EXPECTED.search(message.text) or faults.append(message.text))
+        context.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        yield context.new_page()
     assert not faults

@@ -9,32 +9,6 @@ import pytest
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
-PHONE = {"width": 360, "height": 700}
-DROP = """files => {
-    const dataTransfer = new DataTransfer();
-    for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
-    document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
-}"""
-
-
-def drop(page, files):
-    with page.expect_navigation():
-        page.evaluate(DROP, files)
-
-
-def download(page, role, name):
-    with page.expect_download() as started:
-        page.get_by_role(role, name=name, exact=True).click()
-    return Path(started.value.path())
-
-
-def fits_a_phone(page):
-    wide = page.viewport_size
-    page.set_viewport_size(PHONE)
-    width = page.evaluate("document.documentElement.scrollWidth")
-    page.set_viewport_size(wide)
-    return width <= PHONE["width"]
-
 
 def tab_to(page, selector):
     for _ in range(40):
@@ -44,7 +18,7 @@ def tab_to(page, selector):
     pytest.fail(f"the keyboard does not reach {selector}")
 
 
-def test_from_a_file_to_its_downloads_with_the_numbers_of_the_command_line(page, cli, coil):
+def test_from_a_file_to_its_downloads_with_the_numbers_of_the_command_line(page, screen, cli, coil):
     Path("coil 17.csv").write_text(coil(1.8), encoding="utf-8")
     page.locator("input[type=file]").set_input_files("coil 17.csv")
     expect(page.get_by_label("Initial load")).to_have_attribute("placeholder", "195.3 kN, as read")
@@ -54,12 +28,13 @@ def test_from_a_file_to_its_downloads_with_the_numbers_of_the_command_line(page,
     page.get_by_role("button", name="Fit and forecast").click()
     expect(page.locator("#fpu-fault")).to_contain_text("has no unit")
     expect(page.get_by_label("Breaking load")).to_be_focused()
-    assert fits_a_phone(page)
+    expect(page.locator(".file .badge")).to_have_text("Read")
+    assert screen.fits()
     page.get_by_label("Breaking load").fill("279 kN")
     page.get_by_role("button", name="Fit and forecast").click()
     expect(page.get_by_role("progressbar")).to_be_visible()
     expect(page.get_by_role("region", name="Verdict", exact=True)).to_contain_text("Pass under BS 5896")
-    assert fits_a_phone(page)
+    assert screen.fits()
 
     as_tested = page.locator("path.band").get_attribute("d")
     page.get_by_label("Initial stress", exact=True).fill("0.75")
@@ -71,29 +46,30 @@ def test_from_a_file_to_its_downloads_with_the_numbers_of_the_command_line(page,
 
     fit, predict = (shlex.split(line)[1:] for line in page.locator("#repeat pre").inner_text().splitlines())
     repeated, printed = cli(*fit, "--json").json, cli(*predict).out
-    losses = [" ".join(text.split()) for text in page.locator(".losses dd").all_inner_texts()]
+    losses = [" ".join(text.split()) for text in page.locator(".losses dd:not(.stress)").all_inner_texts()]
     assert len(losses) == 4
     assert all(loss in printed for loss in losses)
-    with zipfile.ZipFile(download(page, "link", "Result folder")) as folder:
+    with zipfile.ZipFile(screen.download("link", "Result folder")) as folder:
         result = json.loads(folder.read("coil 17-result/result.json"))
     for key in ("data", "forecast", "acceptance", "warnings", "options"):
         assert result[key] == repeated[key]
 
     cli("export", "coil 17-result", "--ratio", "0.75", "--temperature", "35C", "--life", "120y", "--out", "export")
-    with zipfile.ZipFile(download(page, "link", "Exports")) as exports:
+    with zipfile.ZipFile(screen.download("link", "Exports")) as exports:
         assert exports.read("coil 17-export-median/creep.inp") == Path("export/creep.inp").read_bytes()
-    assert "Pass under BS 5896" in download(page, "link", "Report").read_text(encoding="utf-8")
-    page.get_by_label("Laboratory").fill("Harbour Road Testing")
-    page.get_by_role("button", name="Download the certificate").click()
-    expect(page.locator("main")).to_contain_text("not stated")
+    assert "Pass under BS 5896" in screen.download("link", "Report").read_text(encoding="utf-8")
+    screen.follow("Preview the certificate")
+    expect(page.get_by_role("region", name="Warnings")).to_contain_text("not stated")
     expect(page.locator("main")).not_to_contain_text("--")
-    for label in ("Client", "Heat", "Coil"):
-        page.get_by_label(label, exact=True).fill("17")
-    certificate = pytest.importorskip("pypdf").PdfReader(download(page, "button", "Download the certificate"))
-    assert "Harbour Road Testing" in certificate.pages[0].extract_text()
+    for label in ("Laboratory", "Client", "Heat", "Coil"):
+        page.get_by_label(label, exact=True).fill("Harbour Road")
+    assert screen.fits()
+    screen.press("Issue the certificate")
+    certificate = pytest.importorskip("pypdf").PdfReader(screen.download("link", "Download the certificate"))
+    assert certificate.pages[0].extract_text().count("Harbour Road") == 4
 
 
-def test_the_bundled_certificate_by_keyboard_alone_and_after_closing_the_tab(page, served):
+def test_the_bundled_certificate_by_keyboard_alone_and_after_closing_the_tab(page, screen, served):
     for button in (".example button", "[value=fit]"):
         tab_to(page, button)
         with page.expect_navigation():
@@ -101,7 +77,8 @@ def test_the_bundled_certificate_by_keyboard_alone_and_after_closing_the_tab(pag
     later = page.context.new_page()
     page.close()
     later.goto(served.address)
-    assert fits_a_phone(later)
+    screen.page = later
+    assert screen.fits()
     later.get_by_role("link", name="strand-certificate").first.click()
     expect(later.locator(".losses")).to_contain_text("After 100 years")
     tab_to(later, "[data-for=life]")
@@ -112,17 +89,17 @@ def test_the_bundled_certificate_by_keyboard_alone_and_after_closing_the_tab(pag
     expect(later.locator("#forecast")).to_contain_text("impossible")
     expect(later.locator(".losses")).to_have_count(0)
 
-    steel = later.get_by_role("link", name="Table A1 for this steel").get_attribute("href")
-    later.goto(f"{served.address}{steel}&lambda=0.7&omega=0.3")
+    steel = later.url.replace("/results/", "/table-a1?steel=").partition("?life")[0].partition("?ratio")[0]
+    later.goto(f"{steel}&lambda=0.7&omega=0.3")
     expect(later.locator(".chi td small")).to_have_text("0.4166")  # as Ghali and Treviño print it
     expect(later.locator("main")).to_contain_text("measured")
 
 
-def test_an_ambiguous_file_is_asked_about_and_read_as_answered(page):
+def test_an_ambiguous_file_is_asked_about_and_read_as_answered(page, screen):
     rows = [f"{day:02}/03/2024 09:00,{load}" for day, load in enumerate((195.3, 193.9, 193.7, 193.6, 193.5), 1)]
-    drop(page, {"dates.csv": "\n".join(["Origin: simulated", "Date,Load (kN)", *rows])})
+    screen.drop({"dates.csv": "\n".join(["Origin: simulated", "Date,Load (kN)", *rows])})
     expect(page.locator(".card.question")).not_to_contain_text("--")
-    assert fits_a_phone(page)
+    assert screen.fits()
     page.locator(".question [value=dmy]").check()
     page.get_by_role("button", name="Continue").click()
     expect(page.get_by_role("cell", name="24 to 96")).to_be_visible()
@@ -134,17 +111,17 @@ def test_an_ambiguous_file_is_asked_about_and_read_as_answered(page):
     expect(page.get_by_role("cell", name="744 to 2904")).to_be_visible()  # 3 January to 3 February and 3 May
 
 
-def test_a_log_is_shown_with_its_stages(page):
+def test_a_log_is_shown_with_its_stages(page, screen):
     ramp = [f"{second},{195.3 * second / 200:.2f}" for second in range(0, 201, 10)]
     held = [f"{200 + s},{195.3 * (1 - 0.018 * (s / 3.6e6) ** 0.18):.2f}" for s in range(600, 432_001, 600)]
-    drop(page, {"log.csv": "\n".join(["Origin: simulated", "Time (s),Load (kN)", *ramp, *held])})
+    screen.drop({"log.csv": "\n".join(["Origin: simulated", "Time (s),Load (kN)", *ramp, *held])})
     expect(page.get_by_alt_text("its stages")).not_to_have_js_property("naturalWidth", 0)
 
 
-def test_a_refused_file_blocks_one_steel_but_not_a_batch_and_names_stay_text(page, cli, coil):
+def test_a_refused_file_blocks_one_steel_but_not_a_batch_and_names_stay_text(page, screen, cli, coil):
     hostile = "<img src=x onerror=alert(1)>"
     files = {"good.csv": coil(1.5, f"Specimen: {hostile}\n"), "bad.csv": coil(3.5), "letter.txt": "Dear all,\nno test."}
-    drop(page, files)
+    screen.drop(files)
     expect(page.get_by_role("cell", name=hostile)).to_be_visible()
     page.get_by_label("Standard", exact=True).select_option(label="A limit of my own")
     page.get_by_label("Limit at 1000 h").fill("2.5 %")
@@ -159,17 +136,15 @@ def test_a_refused_file_blocks_one_steel_but_not_a_batch_and_names_stay_text(pag
     expect(page.locator(".coils .badge:not(.warning)")).to_contain_text(["Fail", "Pass"])
     expect(page.locator(".tally div")).to_have_text(["Fail1", "Undecided0", "Pass1"])
     expect(page.get_by_role("alert")).to_contain_text("letter.txt")
-    assert fits_a_phone(page)
-    with zipfile.ZipFile(download(page, "button", "Download the certificates")) as certificates:
-        assert {Path(name).name for name in certificates.namelist()} >= {"good.pdf", "bad.pdf"}
+    assert screen.fits()
     page.get_by_role("link", name="good.csv").click()
     expect(page.get_by_role("cell", name=hostile)).to_be_visible()
 
 
-def test_table_a1_has_the_printed_values_and_refuses_an_impossible_stress(page):
+def test_table_a1_has_the_printed_values_and_refuses_an_impossible_stress(page, screen):
     page.get_by_role("link", name="Table A1").click()
     expect(page.get_by_role("row", name="0.1 0.6492 0.6978 0.7282 0.7490 0.7642 0.7757")).to_be_visible()
-    assert fits_a_phone(page)
+    assert screen.fits()
     page.get_by_label("λ, initial stress").fill("70")
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("λ: 70 is not between")

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from calib import units
-from calib.errors import InputError
 
 if TYPE_CHECKING:
     from calib.fitting.options import Options
@@ -71,11 +70,11 @@ def with_flags(
     """``base``, overruled by each flag of the fit that was given."""
     from dataclasses import replace
 
-    from calib.fitting.options import parameter_value, prior_range
+    from calib.fitting.options import fixed_values, named_texts, prior_range
     from calib.laws.registry import find_law
 
-    fixed = {name: parameter_value(name, text) for name, text in _named(fix, "--fix", "a plain number: c=2").items()}
-    ranges = {name: prior_range(name, text) for name, text in _named(priors, "--prior", "a range: k=0.1..0.3").items()}
+    fixed, spans = fixed_values(fix or []), named_texts(priors or [], "prior", "a range: k=0.1..0.3")
+    ranges = {name: prior_range(name, text) for name, text in spans.items()}
     return replace(
         base,
         laws=tuple(find_law(law).name for law in laws) if laws else base.laws,
@@ -96,15 +95,3 @@ def with_supplier(base: "Options", record: Path | None) -> "Options":
     from calib.data.supplier import open_record
 
     return replace(base, supplier=open_record(record)) if record else base
-
-
-def _named(entries: list[str] | None, flag: str, example: str) -> dict[str, str]:
-    named = {}
-    for entry in entries or []:
-        name, equals, text = (part.strip() for part in entry.partition("="))
-        if not equals:
-            raise InputError(f'{flag}: "{entry}" cannot be read.\nWrite a name and {example}.')
-        if name in named:
-            raise InputError(f"{flag}: {name} is given twice.\nKeep one value.")
-        named[name] = text
-    return named

@@ -1,6 +1,6 @@
 """The second screen: how the files were understood, their questions, and the settings of the fit."""
 
-from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
@@ -11,19 +11,28 @@ from calib.messages.message import marked
 from calib.report.figures.drawing import render, style
 from calib.report.figures.stages import has_log, log_figure, stages_figure
 from calib.report.specimens import specimen_table, stated_facts
-from calib.web import settings
+from calib.web import notes
 from calib.web.attachments import picture
 from calib.web.chart import Chart
-from calib.web.drop import Drop
+from calib.web.drop import DATA_SHEET, FIGURE, READINGS, Drop
+from calib.web.figure_facts import has_curves
 from calib.web.messages import field_at_fault, without_subject
-from calib.web.rendering import desk_of, drop_of, go_to, show
+from calib.web.rendering import drop_of, go_to, show, with_form, workspace_of
+from calib.web.settings import Settings
 
 
-def check(request: Request, refusal: str = "") -> Response:
+def check(request: Request) -> Response:
     drop = drop_of(request)
-    files = sorted(drop.understood(), key=lambda file: file.dataset is not None)
+    return go_to(drop.address) if drop.kind == FIGURE else _screen(request, drop)
+
+
+def _screen(request: Request, drop: Drop, refusal: str = "") -> Response:
+    """What needs attention comes first: the files that were not read, and then those that were added last."""
+    files = sorted(drop.understood(), key=lambda file: (file.dataset is not None, file.name not in drop.added))
     refusals = [refusal, *(file.refusal for file in files)]
-    faults = {name: without_subject(text) for text in refusals if (name := field_at_fault(text))}
+    faults = {name: text for text in refusals if (name := field_at_fault(text))} | drop.settings.faults
+    warnings = {file.name: file.dataset.warnings for file in files if file.dataset}
+    unread = drop.kind == READINGS and not any(file.dataset for file in files)
     return show(
         request,
         "check.html",
@@ -32,8 +41,11 @@ def check(request: Request, refusal: str = "") -> Response:
         files=files,
         asking=drop.asking(),
         refusal="" if faults else refusal,
-        faults=faults,
-        settings=settings,
+        faults={name: without_subject(text) for name, text in faults.items()},
+        field_at_fault=field_at_fault,
+        shared=notes.shared(warnings),
+        without_name=notes.without_name,
+        may_be_figure=unread and has_curves([drop.folder / name for name in drop.names]),
         stated=stated_facts([s for file in files if file.dataset for s in file.dataset.specimens]),
         specimen_table=specimen_table,
         has_log=has_log,
@@ -41,34 +53,31 @@ def check(request: Request, refusal: str = "") -> Response:
     )
 
 
-async def apply(request: Request) -> Response:
-    async with request.form(max_files=0) as form:
-        typed = {name: str(text) for name, text in form.items()}
-    return await run_in_threadpool(_apply, request, typed)
-
-
-def _apply(request: Request, typed: dict[str, str]) -> Response:
+def apply(request: Request, form: FormData) -> Response:
     """Keep what was typed, and then do what the button says."""
-    drop = drop_of(request)
+    drop, typed = drop_of(request), {name: str(text) for name, text in form.items()}
     asking, answer = drop.asking(), typed.get("answer", "").strip()
-    drop.settings = settings.Settings.of(typed)
+    drop.settings = Settings.of(typed if drop.kind == DATA_SHEET else typed | {"loss": ""})
     if "remove" in typed:
         drop.remove(typed["remove"])
     elif "take_back" in typed:
         drop.take_back(typed["take_back"])
+    elif typed.get("do") == "figure" and drop.has_files:
+        drop.kind = FIGURE
     elif answer and asking and asking.question and asking.question.wording == typed.get("asked"):
         drop.answer(asking.question, answer)  # and not to a question that another tab has settled
     if not drop.names:
-        del desk_of(request).drops[drop.key]
+        workspace_of(request).remove_drop(drop.key)
         return go_to("/")
-    return _fit(request, drop) if typed.get("do") == "fit" else go_to(f"/files/{drop.key}")
+    drop.save()
+    return fit(request, drop) if typed.get("do") == "fit" else go_to(drop.address)
 
 
-def _fit(request: Request, drop: Drop) -> Response:
+def fit(request: Request, drop: Drop) -> Response:
     try:
-        return go_to(desk_of(request).start(drop).address)
+        return go_to(workspace_of(request).start(drop).address)
     except InputError as error:
-        return check(request, marked(error))
+        return _screen(request, drop, marked(error))
 
 
 def stages(request: Request) -> Response:
@@ -85,6 +94,6 @@ def stages(request: Request) -> Response:
 
 ROUTES = [
     Route("/files/{key}", check),
-    Route("/files/{key}", apply, methods=["POST"]),
+    Route("/files/{key}", with_form(apply), methods=["POST"]),
     Route("/files/{key}/stages", stages),
 ]

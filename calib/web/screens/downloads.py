@@ -1,4 +1,4 @@
-"""What can be taken away, besides the certificate: the report, the exports and the result folder."""
+"""A result's own files: one at a time, or the whole folder."""
 
 from pathlib import PurePosixPath
 
@@ -7,33 +7,23 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 
-from calib.report.bundle import export_files
 from calib.web.attachments import SELF_CONTAINED, archive
-from calib.web.forecast import Conditions
-from calib.web.rendering import fitting_of, run_of
+from calib.web.rendering import stored_of
+from calib.web.storage.results import Stored
+from calib.web.uploads import plain_name
 
 
 def file(request: Request) -> Response:
-    run, name = run_of(request), request.path_params["name"]
-    if not (path := run.files().get(name)):
+    stored, name = stored_of(request, Stored), request.path_params["name"]
+    if not (path := stored.files().get(name)):
         raise HTTPException(404)
-    saved_as = f"{run.stem}-{path.name}" if "save" in request.query_params else None
+    saved_as = f"{stored.stem}-{path.name}" if "save" in request.query_params else None
     return FileResponse(path, filename=saved_as, headers=SELF_CONTAINED)
 
 
 def folder(request: Request) -> Response:
-    run = run_of(request)
-    return archive(PurePosixPath(run.out).name, run.files())
+    stored = stored_of(request, Stored)
+    return archive(plain_name(PurePosixPath(stored.provenance.out).name), stored.files())
 
 
-def exports(request: Request) -> Response:
-    run, conditions = fitting_of(request), Conditions.of(request.query_params)
-    curve = "upper" if request.query_params.get("curve") == "upper" else "median"
-    return archive(f"{run.stem}-export-{curve}", export_files(run.calibration, **conditions.flags, curve=curve))
-
-
-ROUTES = [
-    Route("/results/{key}/files/{name:path}", file),
-    Route("/results/{key}/folder", folder),
-    Route("/results/{key}/exports", exports),
-]
+ROUTES = [Route("/results/{key}/files/{name:path}", file), Route("/results/{key}/folder", folder)]

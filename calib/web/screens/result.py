@@ -1,79 +1,127 @@
-"""The third screen: a run's progress, and then its verdict and forecast."""
+"""The third screen: a run's progress, and then its verdict, forecast and parameters."""
 
 from typing import Any
 
+from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from calib.batch.chart import chart
-from calib.batch.wording import coil_table, tally
+from calib.design.codes.beside import codes_for
 from calib.errors import InputError
+from calib.messages.message import marked
+from calib.report import parameters
+from calib.report.certificate.page import worst_first
+from calib.report.figures.drawing import render, sign, style
+from calib.report.figures.fit import fit_figure
+from calib.report.figures.loss import residual_figure
+from calib.report.figures.regressions import regression_figures
+from calib.report.figures.verdict import verdict_figure
 from calib.units import YEAR
 from calib.web import commands
 from calib.web.attachments import picture
 from calib.web.forecast import Conditions, forecast_view
 from calib.web.messages import without_subject
-from calib.web.rendering import desk_of, fitting_of, go_to, run_of, show
-from calib.web.run import Batching, Coil, Fitting
-from calib.web.screens.certificate import certificate_form
+from calib.web.rendering import go_to, show, stored_of, texts_of, with_form, workspace_of
+from calib.web.screens.batch import batch_screen
+from calib.web.storage.results import BatchResult, Result, Stored
 
 _PATIENCE = 0.25  # seconds that a question about progress waits, so that the end is told at once
 
 
 def result(request: Request) -> Response:
-    run = run_of(request, finished=False)
-    if not run.ended.is_set() or run.refusal:
+    workspace, key = workspace_of(request), request.path_params["key"]
+    run = workspace.runs.get(key)
+    if run and (not run.ended.is_set() or (run.refusal and not workspace.results.get(key))):
         return show(request, "progress.html", run=run)
-    form = certificate_form(run, desk_of(request).letterhead)
-    if isinstance(run, Batching):
-        table = coil_table(run.batch, run.batch.fitted)
-        return show(request, "batch.html", run=run, tally=tally(run.batch), table=table, **form)
-    assert isinstance(run, Fitting)
-    batch = run.batch if isinstance(run, Coil) else None
-    return show(request, "result.html", batch=batch, **form, **_forecast(request, run))
+    stored = stored_of(request, Stored)
+    if isinstance(stored, BatchResult):
+        return batch_screen(request, stored, run.refusal if run else "")
+    if not isinstance(stored, Result):
+        raise InputError(stored.damage)
+    options = stored.calibration.options
+    fixed = "; ".join(f"{name}={value:.12g}" for name, value in options.fix.items())
+    return _screen(request, stored, {"law": str(options.laws[0]) if len(options.laws) == 1 else "", "fix": fixed})
+
+
+def _screen(request: Request, stored: Result, model: dict[str, str], refusal: str = "") -> Response:
+    """``model`` holds the fields of the law and the fixed values."""
+    values = _forecast(request, stored) | {"c": workspace_of(request).laboratory.confirmed(stored.calibration)}
+    faults = {"fix": without_subject(refusal)} if refusal else {}
+    return show(
+        request, "result.html", 400 if refusal else 200, parameters=parameters, model=model, faults=faults, **values
+    )
 
 
 def progress(request: Request) -> Response:
     """The bar alone, and nothing once the run has ended."""
-    run = run_of(request, finished=False)
-    return Response(status_code=204) if run.ended.wait(_PATIENCE) else show(request, "parts/bar.html", run=run)
+    run = workspace_of(request).runs.get(request.path_params["key"])
+    if run is None or run.ended.wait(_PATIENCE):
+        return Response(status_code=204)
+    return show(request, "parts/bar.html", run=run)
 
 
 def stop(request: Request) -> Response:
-    run = run_of(request, finished=False)
-    run.cancelled = True
-    return go_to(run.address)
+    if run := workspace_of(request).runs.get(key := request.path_params["key"]):
+        run.cancelled = True
+    return go_to(run.address if run else f"/results/{key}")
+
+
+def refit(request: Request, form: FormData) -> Response:
+    texts = {name: text for name, text in texts_of(form).items() if name in ("law", "fix")}
+    stored = stored_of(request, Result)
+    try:
+        return go_to(workspace_of(request).refit(stored, texts).address)
+    except InputError as error:
+        return _screen(request, stored, texts, marked(error))
 
 
 def forecast(request: Request) -> Response:
     """The parts of the result that the sliders change."""
-    return show(request, "parts/moving.html", **_forecast(request, fitting_of(request)))
+    return show(request, "parts/moving.html", **_forecast(request, stored_of(request, Result)))
 
 
-def coils_chart(request: Request) -> Response:
-    if isinstance(run := run_of(request), Batching) and run.batch.fitted:
-        return picture(chart(run.batch))
+def figure(request: Request) -> Response:
+    c, name = stored_of(request, Result).calibration, request.path_params["name"]
+    if name == "verdict" and c.acceptance:
+        specimens, curve = worst_first(c, c.acceptance)
+        with style():
+            return picture(render(verdict_figure(specimens, c.acceptance, curve, (4.6, 2.6))))
+    with style(journal=True):
+        if name == "fit":
+            return picture(render(fit_figure(c)))
+        if name == "residuals" and c.fits:
+            return picture(render(sign(residual_figure(c), c.dataset)))
+        if drawn := regression_figures(c).get(name):
+            return picture(render(drawn))
     raise HTTPException(404)
 
 
-def _forecast(request: Request, run: Fitting) -> dict[str, Any]:
-    values = {"run": run, "c": run.calibration, "typed": request.query_params}
+def _forecast(request: Request, stored: Result) -> dict[str, Any]:
+    calibration = stored.calibration
+    values = {"result": stored, "c": calibration, "typed": request.query_params}
     try:
         conditions = Conditions.of(request.query_params)
-        found = forecast_view(run.calibration, conditions)
+        view = forecast_view(calibration, conditions)
     except InputError as error:
         return values | {"view": None, "refusal": without_subject(str(error))}
     times = [f"{hours:.12g}h" if hours < YEAR else f"{hours / YEAR:.12g}y" for hours in conditions.times]
-    predict = commands.line("predict", [run.out], {**conditions.service, "time": times})
-    return values | {"view": found, "conditions": conditions, "predict": predict if conditions.numbers else ""}
+    predict = commands.line("predict", [stored.provenance.out], {**conditions.service, "time": times})
+    codes = codes_for(calibration, view.forecasts[-1])
+    return values | {
+        "view": view,
+        "conditions": conditions,
+        "codes": codes,
+        "predict": predict if conditions.numbers else "",
+    }
 
 
 ROUTES = [
     Route("/results/{key}", result),
     Route("/results/{key}/progress", progress),
     Route("/results/{key}/stop", stop, methods=["POST"]),
+    Route("/results/{key}/refit", with_form(refit), methods=["POST"]),
     Route("/results/{key}/forecast", forecast),
-    Route("/results/{key}/chart", coils_chart),
+    Route("/results/{key}/figures/{name}", figure),
 ]

@@ -1,49 +1,95 @@
-"""The first screen: drop files, and find what was dropped before."""
+"""The first screen: drop files or type a data sheet's figure; find and remove earlier results."""
+
+import shutil
+from collections.abc import Sequence
 
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import UploadFile
+from starlette.datastructures import FormData, UploadFile
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from calib.web.drop import EXAMPLE
-from calib.web.rendering import desk_of, drop_of, go_to, show
+from calib.web.drop import DATA_SHEET, EXAMPLE, FIGURE, Drop
+from calib.web.figure_facts import is_export
+from calib.web.listing import ROWS, listing, tally
+from calib.web.rendering import drop_of, go_to, show, with_form, workspace_of
+from calib.web.run import Run
+from calib.web.screens.check import fit
 from calib.web.settings import OWN_LIMIT, Settings
+from calib.web.storage.folder import scratch_path
+from calib.web.storage.imports import is_result, take_back
+from calib.web.storage.results import Stored
 from calib.web.uploads import MOST_FILES, keep
 
 
 def start(request: Request) -> Response:
-    desk = desk_of(request)
-    runs = list(desk.runs.values())
-    fitted = {run.drop for run in runs}
-    waiting = [drop for drop in list(desk.drops.values()) if drop not in fitted]
-    return show(request, "start.html", runs=runs[::-1], waiting=waiting[::-1])
+    workspace, query, first = workspace_of(request), request.query_params.get("q", ""), request.query_params.get("from")
+    found = listing(workspace, query, int(first) if first and first.isdecimal() else 0)
+    runs = [run for run in list(workspace.runs.values()) if run.refusal or not run.ended.is_set()]
+    waiting = workspace.unfitted()[:ROWS]
+    return show(
+        request, "start.html", found=found, query=query, rows=ROWS, tally=tally, runs=runs[::-1], waiting=waiting
+    )
 
 
 async def upload(request: Request) -> Response:
     """Begin a drop, or add to one."""
-    desk = desk_of(request)
-    drop = drop_of(request) if request.path_params else desk.new_drop()
-    if drop.bundled:
-        drop = desk.new_drop()
     async with request.form(max_files=MOST_FILES, max_fields=1) as form:
         uploads = [part for part in form.getlist("files") if isinstance(part, UploadFile)]
-        drop.names += await run_in_threadpool(keep, uploads, drop.folder)
-    desk.drops[drop.key] = drop
-    return go_to(f"/files/{drop.key}")
+        return go_to(await run_in_threadpool(_take, request, uploads))
+
+
+def _take(request: Request, uploads: Sequence[UploadFile]) -> str:
+    workspace = workspace_of(request)
+    drop, staged = drop_of(request) if request.path_params else None, scratch_path(workspace.root)
+    try:
+        names = keep(uploads, staged)
+        if is_result(names):
+            first, *others = take_back(staged, names, workspace.results)
+            return "/" if others else first.address
+        if drop is None or not drop.has_files:
+            drop = workspace.new_drop()
+            drop.kind = FIGURE if all(is_export(staged / name) for name in names) else drop.kind
+        drop.add([staged / name for name in names])
+    finally:
+        shutil.rmtree(staged, ignore_errors=True)
+    workspace.drops[drop.key] = drop
+    return drop.address
 
 
 def example(request: Request) -> Response:
-    desk = desk_of(request)
-    drop = desk.new_drop()
-    drop.names, drop.bundled = [EXAMPLE], True
-    drop.settings = Settings({"standard": OWN_LIMIT, "limit": "2.5%"})  # no standard has one for its 0.67 fpu
-    desk.drops[drop.key] = drop
-    return go_to(f"/files/{drop.key}")
+    settings = Settings({"standard": OWN_LIMIT, "limit": "2.5%"})  # no standard has one for its 0.67 fpu
+    return go_to(_without_files(request, EXAMPLE, "strand-certificate", settings).address)
+
+
+def data_sheet(request: Request, form: FormData) -> Response:
+    return fit(request, _without_files(request, DATA_SHEET, DATA_SHEET, Settings.of(form)))
+
+
+def _without_files(request: Request, kind: str, name: str, settings: Settings) -> Drop:
+    workspace = workspace_of(request)
+    drop = workspace.new_drop(kind)
+    drop.names, drop.settings = [name], settings
+    drop.save()
+    workspace.drops[drop.key] = drop
+    return drop
+
+
+def remove(request: Request, form: FormData) -> Response:
+    """Ask first, and name what would go."""
+    workspace, keys = workspace_of(request), set(map(str, form.getlist("key")))
+    if "sure" in form:
+        workspace.remove(keys)
+    everything: dict[str, Drop | Run | Stored] = {**workspace.drops, **workspace.runs}
+    everything |= {stored.key: stored for stored in workspace.results.all()}
+    chosen = [each for key, each in everything.items() if key in keys]
+    return show(request, "remove.html", chosen=chosen) if chosen and "sure" not in form else go_to("/")
 
 
 def clear(request: Request) -> Response:
-    desk_of(request).clear()
+    """A folder that is kept is never emptied in one step."""
+    if not (workspace := workspace_of(request)).kept:
+        workspace.remove([*workspace.drops, *workspace.runs, *(stored.key for stored in workspace.results.all())])
     return go_to("/")
 
 
@@ -52,5 +98,7 @@ ROUTES = [
     Route("/files", upload, methods=["POST"]),
     Route("/files/{key}/add", upload, methods=["POST"]),
     Route("/example", example, methods=["POST"]),
+    Route("/data-sheet", with_form(data_sheet), methods=["POST"]),
+    Route("/remove", with_form(remove), methods=["POST"]),
     Route("/clear", clear, methods=["POST"]),
 ]

@@ -1,6 +1,6 @@
 """The tab of Table A1: Ghali and Treviño's χr, for their steel or for one that was fitted here."""
 
-from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from starlette.exceptions import HTTPException
@@ -9,7 +9,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from calib.design.chi_r import integral
-from calib.design.chi_r.calibrated import DIFFERENCES, SteelTable, steel_table
+from calib.design.chi_r.calibrated import DIFFERENCES, SteelTable
 from calib.errors import InputError
 from calib.messages.message import marked
 from calib.report import captions
@@ -21,23 +21,26 @@ from calib.report.figures.drawing import render, style
 from calib.report.terminal.chi_r import cell_text
 from calib.web import commands
 from calib.web.attachments import attachment, picture
-from calib.web.rendering import desk_of, show
-from calib.web.run import Fitting
+from calib.web.forecast import Conditions, own_chi_r
+from calib.web.rendering import show, workspace_of
+from calib.web.storage.results import Result
 
 _HOURS = 500_000.0  # the period of the command line, and of EN 1992-1-1's final loss
+_MOST_STEELS = 50
 _AXES = {"lambda": ("λ", integral.LAMBDAS), "omega": ("Ω", integral.OMEGAS)}
 
 
 def table(request: Request) -> Response:
     steel = _steel(request)
-    values: dict[str, Any] = {"steels": _steels(request), "run": steel, "typed": request.query_params}
+    values: dict[str, Any] = {"steels": _steels(request), "result": steel, "typed": request.query_params}
     try:
         grid, own = _tables(request)
     except InputError as error:
         return show(request, "table_a1.html", 400, refusal=marked(error), **values)
     flags: dict[str, str | list[str]] = {name: _typed(request, name) for name in _AXES}
     if steel:
-        flags["steel"] = steel.out
+        given = _conditions(request).flags
+        flags |= {"steel": steel.provenance.out} | {"time" if name == "life" else name: given[name] for name in given}
     return show(
         request,
         "table_a1.html",
@@ -68,24 +71,27 @@ def csv(request: Request) -> Response:
 def _tables(request: Request) -> tuple[integral.Table, SteelTable | None]:
     lambdas, omegas = (_axis(request, name) for name in _AXES)
     steel = _steel(request)
-    return integral.table(lambdas, omegas), _own_table(steel, lambdas, omegas) if steel else None
+    return integral.table(lambdas, omegas), own_chi_r(
+        steel, lambdas, omegas, _conditions(request), _HOURS
+    ) if steel else None
 
 
-@lru_cache(8)  # a table, its chart and its CSV are three requests
-def _own_table(steel: Fitting, lambdas: tuple[float, ...], omegas: tuple[float, ...]) -> SteelTable:
-    return steel_table(steel.calibration, integral.table(lambdas, omegas), _HOURS, lambda *_: None)
+def _steels(request: Request) -> dict[str, Result]:
+    """The latest, and the one that is chosen."""
+    latest = (coil for stored in workspace_of(request).results.all() for coil in stored.coils)
+    return {steel.key: steel for steel in filter(None, [*islice(latest, _MOST_STEELS), _steel(request)])}
 
 
-def _steels(request: Request) -> dict[str, Fitting]:
-    runs = reversed(list(desk_of(request).runs.values()))
-    return {run.key: run for run in runs if isinstance(run, Fitting) and run.ended.is_set() and not run.refusal}
+def _steel(request: Request) -> Result | None:
+    if not (key := request.query_params.get("steel")):
+        return None
+    if isinstance(steel := workspace_of(request).results.get(key), Result):
+        return steel
+    raise HTTPException(404)
 
 
-def _steel(request: Request) -> Fitting | None:
-    key = request.query_params.get("steel")
-    if key and key not in _steels(request):
-        raise HTTPException(404)
-    return _steels(request)[key] if key else None
+def _conditions(request: Request) -> Conditions:
+    return Conditions.of({name: request.query_params.get(name, "") for name in ("temperature", "life")})
 
 
 def _typed(request: Request, name: str) -> list[str]:

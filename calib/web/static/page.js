@@ -56,6 +56,20 @@ async function followProgress(bar) {
   if (response) location.reload();
 }
 
+// A slow part of a screen stands as a link until it has come. The sliders may have replaced the link by then.
+let fetchingParts = false;
+async function fetchParts() {
+  if (fetchingParts) return;
+  fetchingParts = true;
+  for (let link; (link = one("a[data-part]")); ) {
+    link.removeAttribute("data-part");
+    const response = await ask(link.href);
+    const part = response?.ok && (await response.text());
+    if (part && link.isConnected) link.outerHTML = part;
+  }
+  fetchingParts = false;
+}
+
 function followSliders(form) {
   let shown = null;
   let asking = false;
@@ -77,6 +91,7 @@ function followSliders(form) {
     }
     document.body.classList.toggle("stale", shown !== wanted());
     asking = false;
+    fetchParts();
   }
 
   function show(parts) {
@@ -115,8 +130,10 @@ document.addEventListener("click", async ({ target }) => {
 document.querySelectorAll(".dropzone").forEach(takeFiles);
 document.querySelectorAll("[data-progress]").forEach(followProgress);
 document.querySelectorAll("[data-forecast]").forEach(followSliders);
-document.querySelectorAll("form[data-slow]").forEach((form) => form.addEventListener("submit", showWorking));
+// A button that gives a download leaves the screen as it is.
+document.querySelectorAll("form[data-slow]").forEach((form) => form.addEventListener("submit", ({ submitter }) => submitter?.matches("[data-download]") || showWorking()));
 document.querySelectorAll("a[data-slow]").forEach((link) => link.addEventListener("click", (event) => event.ctrlKey || event.metaKey || showWorking()));
 addEventListener("pageshow", () => (one("#working").hidden = true));
 addEventListener("hashchange", showField);
 showField();
+addEventListener("load", fetchParts);

@@ -1,0 +1,97 @@
+"""A digitiser's export: its curves, the facts about them, and the dataset that these make."""
+
+import shutil
+from collections.abc import Sequence
+
+import numpy as np
+from starlette.datastructures import FormData
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from calib.data import parquet
+from calib.errors import InputError
+from calib.files.writing import write_file
+from calib.report.specimens import specimen_table
+from calib.steel import Array
+from calib.web import commands, figure_facts
+from calib.web.attachments import attachment
+from calib.web.chart import Chart
+from calib.web.drop import READINGS
+from calib.web.figure_facts import Digitising
+from calib.web.messages import without_subject
+from calib.web.rendering import drop_of, go_to, show, texts_of, with_form, workspace_of
+from calib.web.settings import Settings
+from calib.web.storage.folder import scratch_path
+
+
+def figure(request: Request) -> Response:
+    drop = drop_of(request)
+    digitising, dataset, refusal, faults, curves = Digitising(drop), None, "", {}, {}
+    try:
+        curves = digitising.curves
+        faults = digitising.faults() if drop.figure else {}
+        dataset = digitising.dataset() if drop.figure and not faults else None
+    except InputError as error:
+        refusal = drop.without_folder(error)
+    stem = digitising.stem
+    return show(
+        request,
+        "figure.html",
+        drop=drop,
+        curves=curves,
+        fields=figure_facts,
+        faults={name: without_subject(text) for name, text in faults.items()},
+        refusal=refusal,
+        dataset=dataset,
+        sketch=_sketch,
+        chart_of=Chart.of,
+        specimen_table=specimen_table,
+        repeat=commands.line("datasets import", drop.names, {"facts": f"{stem}.toml", "out": f"{stem}.parquet"}),
+    )
+
+
+def _sketch(points: Array) -> Sequence[tuple[float, float]]:
+    """A curve's points in percent of a frame, before their axes are known. An x of several decades is logarithmic."""
+    x, y = points[:: 1 + len(points) // 200].T
+    x = np.log(x) if x.min() > 0 and x.max() > 100 * x.min() else x
+    x, y = (5 + 90 * (values - values.min()) / (np.ptp(values) or 1) for values in (x, -y))
+    return list(zip(x.round(1).tolist(), y.round(1).tolist(), strict=True))
+
+
+def apply(request: Request, form: FormData) -> Response:
+    drop, typed = drop_of(request), texts_of(form)
+    action = typed.pop("do", "")
+    if action == "table":
+        drop.kind = READINGS
+    else:
+        drop.figure = typed
+    drop.save()
+    digitising = Digitising(drop)
+    if action not in ("dataset", "facts", "fit"):
+        return go_to(drop.address)
+    try:  # what is downloaded is what the fields say now
+        dataset = None if digitising.faults() else digitising.dataset()
+    except InputError:
+        dataset = None
+    if dataset is None:
+        return go_to(drop.address)
+    if action == "facts":
+        return attachment(f"{digitising.stem}.toml", digitising.facts())
+    name, content = f"{digitising.stem}.parquet", parquet.to_bytes(dataset)
+    return attachment(name, content) if action == "dataset" else go_to(_dropped(request, name, content))
+
+
+def _dropped(request: Request, name: str, content: bytes) -> str:
+    """The dataset as if it had been downloaded and dropped on the page. A figure is not judged by a standard."""
+    workspace = workspace_of(request)
+    drop, staged = workspace.new_drop(), scratch_path(workspace.root) / name
+    write_file(staged, content)
+    drop.settings = Settings()
+    drop.add([staged])
+    shutil.rmtree(staged.parent)
+    workspace.drops[drop.key] = drop
+    return drop.address
+
+
+ROUTES = [Route("/files/{key}/figure", figure), Route("/files/{key}/figure", with_form(apply), methods=["POST"])]

@@ -1,0 +1,207 @@
+"""All that the page holds in its folder: dropped files, results, certificates and settings; and the queue of runs."""
+
+import secrets
+import shutil
+import signal
+import threading
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from calib.data.dataset import combine
+from calib.data.supplier import Record
+from calib.errors import InputError
+from calib.files.writing import write_file
+from calib.fitting.model import choose_models
+from calib.fitting.options import Options
+from calib.web import commands
+from calib.web.drop import DATA_SHEET, READINGS, Drop
+from calib.web.run import Batching, Fitting, Learning, Run
+from calib.web.settings import Settings
+from calib.web.storage.certificates import Register
+from calib.web.storage.documents import as_document
+from calib.web.storage.folder import FILES, SETTINGS, claimed, discard, scratch_path
+from calib.web.storage.index import Index
+from calib.web.storage.laboratory import Laboratory
+from calib.web.storage.results import Provenance, Result, Stored, now
+from calib.web.storage.suppliers import Records
+
+
+class Workspace:
+    """Unless it is ``kept``, its folder goes when the server stops. ``runs`` are those that have no result yet."""
+
+    def __init__(self, root: Path, kept: bool, worker: ThreadPoolExecutor) -> None:
+        self.root, self.kept, self._worker, self._lock = root, kept, worker, threading.RLock()
+        self.laboratory = Laboratory.of(root)
+        self.results, self.certificates = Index(root), Register(root, numbering=kept)
+        self.suppliers = Records(root)
+        self.drops = {drop.key: drop for drop in map(Drop.open, (root / FILES).glob("*/")) if drop}
+        self.runs: dict[str, Run] = {}
+
+    def change_laboratory(self, **changes: Any) -> None:
+        with self._lock:
+            if (changed := replace(self.laboratory, **changes)) != self.laboratory:
+                write_file(self.root / SETTINGS, as_document(asdict(changed)))
+                self.laboratory = changed
+
+    def new_drop(self, kind: str = READINGS) -> Drop:
+        """An empty one, which is not listed until it is put into ``drops``.
+
+        Its key is random, so that an old tab never finds another test's files.
+        """
+        return Drop(self.root / FILES / secrets.token_hex(6), kind, settings=Settings(self.laboratory.rule))
+
+    def start(self, drop: Drop) -> Run:
+        """The run that a drop's settings ask for. What can be refused at once is refused here."""
+        settings, files = drop.settings, drop.understood()
+        for refusal in settings.faults.values():
+            raise InputError(refusal)
+        if drop.coils > 1 and not settings.grouping:
+            raise InputError("There are several tests.\nSay whether they are tests of one steel, or a coil each.")
+        is_batch = drop.coils > 1 and settings.grouping == "batch"
+        unread = [file for file in files if not (file.dataset or (is_batch and file.sheets))]
+        if unread and not (is_batch and len(unread) < len(files)):
+            cause = f"{unread[0].name} is not understood yet.\nAnswer its question, mend the settings, or remove it."
+            raise InputError(cause if drop.has_files else unread[0].refusal)
+        with self._lock:
+            run = self._batching(drop) if is_batch else self._fitting(drop)
+            if drop.kind == READINGS:
+                self.change_laboratory(rule=settings.for_next_test().texts)
+            drop.notices = []
+            return self._submit(run)
+
+    def refit(self, result: Result, texts: Mapping[str, str]) -> Run:
+        """The same readings and rule, with another law or other fixed values. The earlier result stays."""
+        model, made, calibration = Settings(texts), result.provenance, result.calibration
+        flags = {name: text for name, text in made.flags.items() if name not in ("law", "fix")} | model.flags
+        made = replace(made, date=now(), flags=flags, out=f"{result.stem}-result", drop=made.drop * (not result.parent))
+        folder, options = self.results.new_folder(result.stem), model.with_model(calibration.options)
+        options = replace(options, supplier=self._record(options.supplier))
+        choose_models(calibration.campaign, options)  # refuses a law or a parameter that these tests cannot have
+        return self._submit(
+            Fitting(index=self.results, folder=folder, provenance=made, options=options, dataset=calibration.dataset)
+        )
+
+    def learn(self, name: str, coils: Sequence[Result]) -> Run:
+        """Its report takes the limit from the rule of the first coil."""
+        folder, options = self.suppliers.folder(name), coils[0].calibration.options
+        made, past = Provenance(f"The record {folder.name}", now(), folder.name), [coil.folder for coil in coils]
+        return self._submit(Learning(index=self.results, folder=folder, provenance=made, options=options, past=past))
+
+    def running(self) -> list[Run]:
+        return [run for run in list(self.runs.values()) if not run.ended.is_set()]
+
+    def remove(self, keys: Collection[str]) -> None:
+        """Delete these results, runs and drops, and the files that only they used. A run that goes on is spared."""
+        with self._lock:
+            keys = set(keys) - {run.key for run in self.running()}
+            gone: list[Stored | Run] = [self.runs.pop(key) for key in keys & self.runs.keys()]
+            for stored in [stored for stored in self.results.all() if stored.key in keys]:
+                self.results.remove(stored)
+                gone.append(stored)
+            used = {each.provenance.drop for each in self._results_and_runs()}
+            for key in ({each.provenance.drop for each in gone} | keys) - used:
+                self.remove_drop(key)
+
+    def remove_drop(self, key: str) -> None:
+        if drop := self.drops.get(key):
+            discard(self.root, drop.folder)
+            del self.drops[key]
+
+    def unfitted(self) -> list[Drop]:
+        """Newest first."""
+        used = {each.provenance.drop for each in self._results_and_runs()}
+        waiting = (self.drops[key] for key in self.drops.keys() - used)
+        return sorted(waiting, key=lambda drop: drop.date, reverse=True)
+
+    def _results_and_runs(self) -> list[Stored | Run]:
+        return [*self.results.all(), *self.runs.values()]
+
+    def _options(self, settings: Settings) -> Options:
+        name = settings.texts.get("supplier")
+        return replace(settings.options(), supplier=self.suppliers.open(name) if name else None)
+
+    def _record(self, label: Any) -> Record | None:
+        """The very record that a stored result names."""
+        for record in map(self.suppliers.open, self.suppliers.names()) if label else ():
+            if record.sha256 == label["sha256"]:
+                return record
+        if label:
+            raise InputError(
+                f"The supplier's record {label['name']} has changed since this fit, or is not here.\n"
+                "Fit the test's file again, and choose the law among its settings."
+            )
+        return None
+
+    def _fitting(self, drop: Drop) -> Run:
+        stem = Path(drop.names[0]).stem.lstrip("-").replace(DATA_SHEET, "data-sheet")
+        paths, options = [] if drop.kind == DATA_SHEET else list(drop.names), self._options(drop.settings)
+        made = Provenance(drop.title, now(), f"{stem}-result", drop.key, paths, drop.settings.flags)
+        dataset = combine([file.dataset for file in drop.understood() if file.dataset])
+        folder = self.results.new_folder(stem)
+        return Fitting(index=self.results, folder=folder, provenance=made, options=options, dataset=dataset)
+
+    def _batching(self, drop: Drop) -> Run:
+        """With the settings of an earlier batch of this drop, it goes on in that folder, and fits only what is new."""
+        options, flags, names = self._options(drop.settings), drop.settings.flags, list(drop.names)
+        if any(run.provenance.drop == drop.key and isinstance(run, Batching) for run in self.running()):
+            raise InputError("These files are being fitted.\nWait for that run to end, or stop it.")
+        own = (stored for stored in self.results.all() if stored.is_batch and stored.provenance.drop == drop.key)
+        label = options.document().get("supplier")  # a record that has grown would change the earlier verdicts
+        alike = (stored for stored in own if stored.provenance.flags == flags)
+        earlier = next((s for s in alike if all(c.calibration.options.supplier == label for c in s.coils[:1])), None)
+        since = earlier.provenance.date if earlier and earlier.provenance.finished else ""
+        changed = [file for file in drop.understood() if _modified(drop.folder / file.name) > since]
+
+        inputs = scratch_path(self.root) / commands.COILS
+        inputs.mkdir(parents=True)
+        for name in names:
+            shutil.copyfile(drop.folder / name, inputs / name)
+        stem, paths = (commands.COILS, [commands.COILS]) if names[1:] else (Path(names[0]).stem.lstrip("-"), names)
+        return Batching(
+            index=self.results,
+            folder=earlier.folder if earlier else self.results.new_folder("batch"),
+            provenance=Provenance(f"Batch: {drop.title}", now(), f"{stem}-results", drop.key, paths, flags),
+            options=options,
+            inputs=inputs,
+            new_coils=sum(len(file.sheets) or 1 for file in changed),
+        )
+
+    def _submit(self, run: Run) -> Run:
+        """Runs take turns, and go on whether or not a tab is watching."""
+        self.runs[run.key] = run
+        self._worker.submit(self._work, run)
+        return run
+
+    def _work(self, run: Run) -> None:
+        run.work()
+        with self._lock:
+            if not run.refusal and self.runs.get(run.key) is run:
+                del self.runs[run.key]
+        if self.kept and not run.refusal and (stored := self.results.get(run.key)):
+            stored.complete()  # the folder is then all that the command line would write
+
+
+def _modified(path: Path) -> str:
+    return datetime.fromtimestamp(path.stat().st_mtime).isoformat()
+
+
+@contextmanager
+def open_workspace(folder: Path | None) -> Iterator[Workspace]:
+    with claimed(folder) as root, ThreadPoolExecutor(1, initializer=_outlast_the_terminal) as worker:
+        workspace = Workspace(root, folder is not None, worker)
+        try:
+            yield workspace
+        finally:
+            for run in workspace.running():
+                run.cancelled = True
+
+
+def _outlast_the_terminal() -> None:
+    """A batch's processes inherit this. Closing the terminal would kill them with their copies of files left behind."""
+    if hasattr(signal, "SIGHUP"):
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
