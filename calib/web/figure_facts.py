@@ -130,7 +130,7 @@ def _pairs(entries: Mapping[str, str | None]) -> list[str]:
 
 def _changes(text: str) -> Iterator[dict[str, str]]:
     """From ``24 h: -65 MPa; 100 h: 70 C``. Two changes at one time are joined."""
-    where, changes = str(Setting("changes")), dict[str, dict[str, str]]()
+    where, changes = "A step", dict[str, dict[str, str]]()
     for entry in filter(str.strip, text.split(";")):
         time, colon, change = (part.strip() for part in entry.partition(":"))
         if not colon:

@@ -39,7 +39,7 @@ class Workspace:
         self.laboratory = Laboratory.of(root)
         self.results, self.certificates = Index(root), Register(root, numbering=kept)
         self.suppliers = Records(root)
-        self.drops = {drop.key: drop for drop in map(Drop.open, (root / FILES).glob("*/")) if drop}
+        self.drops = {drop.key: drop for drop in map(Drop.open, (root / FILES).glob("*/")) if drop and drop.names}
         self.runs: dict[str, Run] = {}
 
     def change_laboratory(self, **changes: Any) -> None:

@@ -26,6 +26,7 @@ def start(request: Request) -> Response:
     workspace, query, first = workspace_of(request), request.query_params.get("q", ""), request.query_params.get("from")
     found = listing(workspace, query, int(first) if first and first.isdecimal() else 0)
     runs = [run for run in list(workspace.runs.values()) if run.refusal or not run.ended.is_set()]
+    runs = [run for run in runs if not (run.refusal and workspace.results.get(run.key))]  # a stopped batch is a result
     waiting = workspace.unfitted()[:ROWS]
     return show(
         request, "start.html", found=found, query=query, rows=ROWS, tally=tally, runs=runs[::-1], waiting=waiting

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from calib.batch.coils import safe_name
 from calib.errors import InputError
-from calib.files.writing import write_files
+from calib.files.writing import settle, write_files
 from calib.grammar import quoted
 from calib.web.storage.documents import as_document, read_document
 from calib.web.storage.folder import CERTIFICATES
@@ -41,7 +41,7 @@ class Register:
         self._folder, self.numbering, self._issuing = root / CERTIFICATES, numbering, threading.Lock()
         self.issued: list[Issued] = []
         self._by_result: dict[str, list[Issued]] = {}
-        write_files(self._folder, {})  # completes an issue that was interrupted
+        settle(self._folder)  # completes an issue that was interrupted
         found = filter(None, (read_document(path, Issued) for path in self._folder.glob("*.json")))
         for entry in sorted(found, key=lambda entry: (entry.date, entry.stem)):
             self._add(entry)

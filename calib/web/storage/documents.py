@@ -35,4 +35,6 @@ def read_document(path: Path, kind: type[T]) -> T | None:
     except InputError:
         raise
     except (OSError, ValueError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"{path}: this file is damaged ({error}).\nRestore it from a backup.") from error
+        raise InputError(
+            f"{path}: this file is damaged ({error}).\nRestore it, or move it out of the folder."
+        ) from error

@@ -29,7 +29,8 @@ class Index:
         """Newest first. Pass those that will be shown through :meth:`current`."""
         with self._lock:
             for name in set(os.listdir(self._folder)) ^ self._by_name.keys():  # noqa: PTH208 (ten times as quick)
-                self.reread(self._folder / name)
+                if self._folder / name not in self.busy:
+                    self.reread(self._folder / name)
             if self._ordered is None:
                 self._ordered = sorted(self._by_name.values(), key=lambda stored: stored.provenance.date, reverse=True)
             return self._ordered

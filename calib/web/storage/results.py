@@ -206,10 +206,10 @@ def read_stored(folder: Path) -> Stored | None:
     try:
         with _MOVING:
             settle(folder)
-        if (folder / RESULT).is_file():
-            return _result(folder)
-        if (folder / "coils").is_dir() or (folder / PAGE).is_file() or (folder / PROVENANCE).is_file():
-            return _batch(folder)
+            if (folder / RESULT).is_file():
+                return _result(folder)
+            if (folder / "coils").is_dir() or (folder / PAGE).is_file() or (folder / PROVENANCE).is_file():
+                return _batch(folder)
     except InputError as error:
         return Stored(folder=folder, provenance=_unknown(folder, folder.name, folder), damage=marked(error))
     return None
