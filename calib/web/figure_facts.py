@@ -12,6 +12,7 @@ from pathlib import Path
 from calib import units
 from calib.data.dataset import Dataset
 from calib.errors import InputError
+from calib.files.decoding import read_text
 from calib.messages.message import marked
 from calib.messages.settings import Setting
 from calib.reading.facts import parse_fact
@@ -42,19 +43,23 @@ OF_A_CURVE = (
     Field("temperature", "Temperature", "20 C"),
     Field("changes", "Steps, if any", "24 h: -65 MPa; 100 h: 70 C"),
 )
+_MOST_BYTES = 1_000_000  # far above any figure's points; a machine's log is not read twice
 _HEADER = re.compile(r'(?im)^\W*x"?[,;\t ].*\n\W*\d')  # it begins with x, and numbers follow it
 
 
 def has_curves(paths: Sequence[Path]) -> bool:
     """Whether each file could be a digitiser's export. One of a single curve has no header to show it."""
     with suppress(InputError):
-        return all(path.suffix.lower() in (".csv", ".tsv", ".txt") and read_curves(path) for path in paths)
+        return all(_may_be_export(path) and read_curves(path) for path in paths)
     return False
 
 
+def _may_be_export(path: Path) -> bool:
+    return path.suffix.lower() in (".csv", ".tsv", ".txt") and path.stat().st_size < _MOST_BYTES
+
+
 def is_export(path: Path) -> bool:
-    with path.open("rb") as file:
-        return bool(_HEADER.search(file.read(4096).decode(errors="ignore"))) and has_curves([path])
+    return has_curves([path]) and bool(_HEADER.search(read_text(path)))
 
 
 @dataclass

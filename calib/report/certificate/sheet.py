@@ -118,6 +118,7 @@ class Sheet:
     def _prepared(self, text: str, scale: float, bold: bool) -> str:
         """Choose the type for a text, and give the text as it can be drawn."""
         text = "".join(f"[U+{ord(c):04X}]" if c in self.missing else c for c in fonts.plain(text))
+        text = text.replace(" %", "\xa0%")  # a line must not end between a loss and its unit
         self.pdf.set_font("text", "B" if bold else "", scale * self.size)
         self.pdf.set_text_shaping(fonts.needs_shaping(text))
         return text

@@ -131,6 +131,7 @@ class Result(Stored):
     """One steel, with what a list shows of it. ``worst`` is the specimen that its verdict rests on."""
 
     checksum: str
+    origin: str
     loss: float
     verdict: str = ""
     worst: SpecimenVerdict | None = None
@@ -224,7 +225,8 @@ def _result(folder: Path, batch: BatchResult | None = None) -> Result:
         lot = document["acceptance"] and Acceptance.from_document(document["acceptance"])
         if lot and document["format"] < FORMAT:
             lot = up_to_date(lot, parquet.from_file(folder / READINGS), Options.from_document(document["options"]))
-        name, loss = str(document["data"]["name"]), float(document["forecast"][0]["loss"])
+        name, origin = (str(document["data"][key]) for key in ("name", "origin"))
+        loss = float(document["forecast"][0]["loss"])
     except InputError:
         raise
     except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
@@ -235,9 +237,10 @@ def _result(folder: Path, batch: BatchResult | None = None) -> Result:
     if batch:
         row, out = Shelf(batch.folder, folder.name).row(), f"{batch.provenance.out}/coils/{folder.name}"
         made = replace(made, title=row.file if row else name, out=out, drop=batch.provenance.drop, paths=[])
-    result = Result(folder=folder, provenance=made, checksum=checksum, loss=loss, parent=batch)
+    result = Result(folder=folder, provenance=made, checksum=checksum, origin=origin, loss=loss, parent=batch)
     if lot:
-        result.verdict, result.worst, result.loss = lot.verdict, lot.ranked[0], lot.ranked[0].loss
+        worst = lot.judged[0] if lot.judged else max(lot.specimens, key=lambda specimen: specimen.loss)
+        result.verdict, result.worst, result.loss = lot.verdict, worst, worst.loss
         result.heading_for_fail = lot.verdict == "undecided" and any(s.heading_for_fail for s in lot.judged)
     return result
 

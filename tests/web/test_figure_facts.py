@@ -1,0 +1,40 @@
+import pytest
+
+from calib.web.drop import FIGURE, Drop
+from calib.web.figure_facts import Digitising, is_export
+
+POINTS = "1, 1290\n10, 1281\n30, 1212\n100, 1208\n"
+FACTS = {"citation": "Invented", "x": "time h", "y": "stress MPa", "modulus": "195 GPa"}
+FACTS |= {"initial.II": "1300 MPa", "temperature.II": "20 C"}
+
+
+def digitising(tmp_path, steps):
+    (tmp_path / "II.csv").write_text(POINTS)
+    return Digitising(Drop(tmp_path, FIGURE, ["II.csv"], figure=FACTS | {"changes.II": steps}))
+
+
+def test_typed_steps_become_the_curves_history(tmp_path):
+    (specimen,) = digitising(tmp_path, "1 d: -65 MPa; 1 d: 70 °C; 50 h: 20C").dataset().specimens
+    assert specimen.history.hours == pytest.approx([0, 24, 50])
+    assert specimen.history.temperature == pytest.approx([293.15, 343.15, 293.15])
+    assert specimen.history.strain == pytest.approx([0, -65 / 195_000, -65 / 195_000])
+
+
+@pytest.mark.parametrize("steps", ["24 h -65 MPa", "24: -65 MPa", "24 h: -65", "24 h: 70 C; 24 h: 80 C"])
+def test_a_step_that_cannot_be_read_is_a_fault_of_its_field(tmp_path, steps):
+    assert list(digitising(tmp_path, steps).faults()) == ["changes.II"]
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding", "expected"),
+    [
+        ("A,\nX,Y\n", "utf-8", True),
+        ("x,Curve1\n", "utf-8-sig", True),
+        ("x,20 °C\n", "utf-16", True),
+        ("Time (h),Stress (MPa)\n", "utf-8", False),
+        ("", "utf-8", False),
+    ],
+)
+def test_only_a_digitisers_header_marks_a_file_as_a_figure(tmp_path, header, encoding, expected):
+    (tmp_path / "a.csv").write_text(header + POINTS, encoding=encoding)
+    assert is_export(tmp_path / "a.csv") == expected
