@@ -1,7 +1,6 @@
 """The six parameters that the literature quotes: ρ1, k, γ, c, Q/kB and η∞. No one law has them all."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 from calib.calibration.result import CalibratedLaw, Calibration
@@ -10,6 +9,7 @@ from calib.fitting.identifiability import NARROWED
 from calib.laws.builtin import BAZANT_YU, CEB_POWER, GAMMA, MC78, K
 from calib.laws.law import Z95, Parameter
 from calib.laws.temperature import Q_OVER_KB
+from calib.sampling.interval import Interval
 
 RHO1, ETA_INF = CEB_POWER.parameters[0], MC78.parameters[0]
 C = next(parameter for parameter in BAZANT_YU.parameters if parameter.name == "c")
@@ -33,10 +33,14 @@ def loss_at_1000h(fit: CalibratedLaw) -> Estimate:
     """ρ1 of any law: its loss at 1000 h, at the stress and temperature of the forecast."""
     if fit.law is CEB_POWER:
         return fit.parameters[RHO1.name]
-    found = fit.at_1000h
+    return _derived(RHO1, fit.at_1000h)
+
+
+def _derived(parameter: Parameter, found: Interval) -> Estimate:
+    """A value that is computed from others is fitted, as they are, if its range is at most half that of its prior."""
     if found.low == found.high:
         return Estimate("fixed", *found)
-    narrowed = found.low > 0 and math.log(found.high / found.low) < NARROWED * 2 * Z95 * RHO1.normal[1]
+    narrowed = found.low > 0 and math.log(found.high / found.low) < NARROWED * 2 * Z95 * parameter.normal[1]
     return Estimate("fitted" if narrowed else "prior", *found)
 
 
@@ -57,9 +61,7 @@ def _eta_inf(calibration: Calibration) -> KeyParameter:
     found, meeting = _best(ETA_INF, calibration), calibration.code_values.get(MC78.name)
     if not meeting or (found.fit and is_offered(calibration, found.fit)):
         return found
-    value = Estimate("fitted", **meeting["at_1000h"])
-    rho1 = _rho1(calibration).estimate
-    return KeyParameter(ETA_INF, replace(value, status=rho1.status) if rho1 else value)
+    return KeyParameter(ETA_INF, _derived(ETA_INF, Interval(**meeting["at_1000h"])))
 
 
 def is_offered(calibration: Calibration, fit: CalibratedLaw) -> bool:

@@ -95,8 +95,8 @@ def lmfit_result(fit: Fit, campaign: Campaign) -> lmfit.model.ModelResult:
             parameters.add(parameter.name, unused if found.held is None else found.held, vary=False)
     if not any(parameter.vary for parameter in parameters.values()):
         raise InputError(
-            f"{campaign.dataset.name}: least squares has no solution for {law.name}.\n"
-            "Fix one of its parameters, or use the draws of its posterior."
+            f"{campaign.dataset.name}: {law.name} has no least-squares fit to these data.\n"
+            "Leave free at least one parameter that the data determine, or use the draws of its posterior."
         )
     whose = np.repeat(np.arange(len(campaign.slices)), [len(specimen.hours) for specimen in campaign.specimens])
 

@@ -166,7 +166,7 @@ class Likelihood:
         They share the discrepancy, so it is the log likelihood of all, less that of all but this one.
         """
         variance, residual = self._variance(values).transpose(2, 0, 1), residual.transpose(2, 0, 1)[..., None]
-        shared = self._shared * _scale(values, DISCREPANCY)[:, None, None, None]
+        shared = self._shared * np.broadcast_to(_scale(values, DISCREPANCY), len(residual))[:, None, None, None]
         directions = self._own * own_sizes(values)[:, None, None]
         white, inflation = _whiten(np.concatenate([shared, residual], axis=3), variance[..., None], directions)
         own = white.swapaxes(2, 3) @ white

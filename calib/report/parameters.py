@@ -79,7 +79,7 @@ def key_notes(calibration: Calibration) -> list[str]:
     notes = notes if calibration.fits else []
     notes += [f"{p.symbol}: {estimate.note}." for p, estimate, _ in found if estimate and estimate.note]
     if found[-1].estimate and not found[-1].fit:
-        notes.append("η∞ is the code value with which mc78 meets the forecast at 1000 h. That law has another shape.")
+        notes.append("η∞ is the code value with which mc78 meets the forecast at 1000 h.")
     if missing := [parameter.symbol for parameter, estimate, _ in found if estimate is None]:
         notes.append(f"No law with {listed(missing)} was fitted to these data.")
     if len({fit for _, _, fit in found if fit}) > 1:

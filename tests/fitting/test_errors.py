@@ -76,6 +76,7 @@ def test_errors_are_stored_with_the_result_and_travel_in_its_frame(weighted, by_
     ("text", "given", "expected"),
     [
         ("Time (h),Load (kN),σ (N)\n0,200,\n1,198,40\n10,197,80", "σ", [[2e-4, 4e-4]]),
+        ("Time (h),Load (kN),SD（N）\n0,200,\n1,198,40\n10,197,80", "SD", [[2e-4, 4e-4]]),
         ("Time (h),Load (kN),Ch3\n0,200,0\n1,198,0.04\n10,197,0.08", "3", [[2e-4, 4e-4]]),
         ("Time (h),Load (kN),Loss (%),u\n0,200,0,0\n1,198,1,0.02\n10,197,1.5,0.04", "u=%", [[2e-4, 4e-4]]),
         ("Time (h);Loss (%);Loss error (%)\n1;1,0;0,02\n10;1,5;0,04", "loss error", [[2e-4, 4e-4]]),

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import calib
 from calib.data.dataset import Dataset, Specimen
 from calib.fitting.campaign import Campaign
 from calib.fitting.effects import correlation
 from calib.fitting.likelihood import Likelihood, own_effects, own_sizes, shared_effects
+from calib.fitting.pointwise import log_likelihoods
 
 VALUES = {"scatter": 0.1, "rate_share": 0.3, "exponent_scatter": 0.05, "discrepancy": 0.03, "wander": 0.02}
 VALUES |= {"noise": 2e-4}
@@ -46,3 +48,11 @@ def test_one_specimen_has_a_term_for_each_reading_given_the_others():
     likelihood, departures, residual, covariance = setting([8])
     expected = [conditional(departures, covariance, row) for row in range(8)]
     assert likelihood.by_reading(residual, VALUES)[0] == pytest.approx(expected)
+
+
+def test_a_stored_result_without_a_discrepancy_has_independent_specimens(root):
+    result = calib.load(root / "tests/formats/1/result")
+    likelihood, fit = result.likelihood, result.fits[0]
+    residual = likelihood.residual(result.campaign.predict(fit.law, fit.columns()))
+    whole = likelihood.log_likelihood(residual, fit.columns())
+    assert np.ptp(log_likelihoods(likelihood, fit)[2].sum(axis=1) - whole) < 1e-6

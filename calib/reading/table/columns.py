@@ -184,7 +184,7 @@ def _key(text: str) -> str:
 
 
 def _told(column: Column, name: str, headers: Sequence[str], overrides: Overrides) -> Column:
-    own = {_key(column.header), _key(name), _key(name.partition("(")[0].partition("[")[0])}
+    own = {_key(column.header), _key(name), _key(re.split(r"[(\[（［]", name)[0])}
     if overrides.errors is not None and (label := _as_errors(column, own, headers, overrides.errors)):
         return replace(column, label=label, told=overrides.errors)
     meanings = dict(overrides.columns)

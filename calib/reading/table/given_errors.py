@@ -57,7 +57,7 @@ def _checked(column: Column, track: Track, where: str) -> Column:
         )
     unit, own = column.label.unit, track.reading.unit(where)
     with_unit = Setting("errors", f"{column.number}={own.name}")
-    if unit is None and (track.loss or track.stress or re.search(r"[(\[]", column.header)):
+    if unit is None and (track.loss or track.stress or re.search(r"[(\[（［]", column.header)):
         raise InputError(f"{where}: the unit of {column} is not clear.\nGive it, as in {with_unit}.")
     if unit and unit.kind not in ROLES["loss"][0]:
         raise InputError(
