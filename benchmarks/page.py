@@ -16,6 +16,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
@@ -135,6 +136,7 @@ def kept(page: Page) -> None:
                 for turn in range(ROUNDS):
                     for coils, address in addresses.items():
                         visit("the first screen", coils, address, min(coils, ROWS))
+                        took["the server's answer alone"][coils].append(seconds(partial(page.request.get, address)))
                         visit("a later search" if turn else "the first search", coils, f"{address}?q=coil-7.csv", 1)
     print("| what | seconds, 10 coils | 1000 coils | ratio |\n|---|--:|--:|--:|")
     for what, times in took.items():
