@@ -6,12 +6,12 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
+from calib.batch.coil_folder import CoilFolder
 from calib.batch.coils import MARKER, Coil, find_coils
 from calib.batch.executors import Workers, in_process
 from calib.batch.job import Job, work
 from calib.batch.outputs import PAGE, summary_files
 from calib.batch.row import Row
-from calib.batch.shelf import Shelf
 from calib.batch.summary import Batch, ranked
 from calib.errors import InputError
 from calib.files.limits import FILE_BYTES
@@ -59,7 +59,7 @@ def run_folder(
     batch = Batch(folder.resolve().name, (), ignored, len(run.rows), rule, options.reading.get("date_order"))
     if (pending or gone) and (out / PAGE).exists():
         publish(batch)  # so that a run which is stopped leaves no earlier verdict on show
-    withdrawn = [shelf.name for shelf in gone if shelf.withdraw()]
+    withdrawn = [stored.name for stored in gone if stored.withdraw()]
     if pending:
         with executor or in_process() as workers:
             run.fit(pending, workers, progress)
@@ -67,32 +67,32 @@ def run_folder(
     return publish(replace(batch, withdrawn=withdrawn + run.withdrawn))
 
 
-def _without_a_coil(out: Path, coils: Sequence[Coil]) -> Iterator[Shelf]:
+def _without_a_coil(out: Path, coils: Sequence[Coil]) -> Iterator[CoilFolder]:
     names = {coil.folder.casefold(): coil.folder for coil in coils}
     for path in sorted((out / "coils").glob("*/")):
         own = path.with_name(names.get(path.name.casefold(), path.name))  # some file systems ignore case
         if not (path.name.casefold() in names and own.exists() and own.samefile(path)):
-            yield Shelf(out, path.name)
+            yield CoilFolder(out, path.name)
 
 
 class _Run:
     def __init__(self, out: Path, options: Options, coils: Sequence[Coil]) -> None:
         self.options, self.law_files = options, tuple(path.read_bytes() for path in LOADED)
-        self.shelves = {coil: Shelf(out, coil.folder) for coil in coils}
+        self.folders = {coil: CoilFolder(out, coil.folder) for coil in coils}
         self.rows: dict[Coil, Row] = {}
         self.withdrawn: list[str] = []
 
     def all_rows(self) -> list[Row]:
         waiting = "it has no result yet, as the run was stopped or is still going.\nRun it again to finish."
-        return [self.rows.get(coil) or Row(coil.label, f"{coil.label}: {waiting}") for coil in self.shelves]
+        return [self.rows.get(coil) or Row(coil.label, f"{coil.label}: {waiting}") for coil in self.folders]
 
     def recall(self, progress: Progress) -> list[Coil]:
         """Take up the results that still stand, and return the coils that have none."""
-        for done, (coil, shelf) in enumerate(self.shelves.items()):
-            progress("earlier results", done, len(self.shelves))
-            if shelf.folder.is_dir() and isinstance(job := self._job(coil), Job) and (row := shelf.earlier(job)):
+        for done, (coil, stored) in enumerate(self.folders.items()):
+            progress("earlier results", done, len(self.folders))
+            if stored.folder.is_dir() and isinstance(job := self._job(coil), Job) and (row := stored.earlier(job)):
                 self.rows[coil] = row
-        return [coil for coil in self.shelves if coil not in self.rows]
+        return [coil for coil in self.folders if coil not in self.rows]
 
     def fit(self, pending: Sequence[Coil], workers: Workers, progress: Progress) -> None:
         running: dict[Future[tuple[Row, dict[str, bytes]]], tuple[Coil, str]] = {}
@@ -104,9 +104,9 @@ class _Run:
                     self._take(*running.pop(future), *future.result())
                 if not finished:
                     workers.check()
-                progress("coils", len(self.rows), len(self.shelves))
+                progress("coils", len(self.rows), len(self.folders))
 
-        progress("coils", len(self.rows), len(self.shelves))
+        progress("coils", len(self.rows), len(self.folders))
         for coil in pending:
             if isinstance(job := self._job(coil), Row):
                 self._take(coil, "", job, {})
@@ -120,15 +120,15 @@ class _Run:
         for done, (coil, row) in enumerate(fitted.items()):
             if details:
                 progress("certificates", done, len(fitted))
-            self.rows[coil] = self.shelves[coil].certified(row, details)
+            self.rows[coil] = self.folders[coil].certified(row, details)
 
     def _take(self, coil: Coil, fingerprint: str, row: Row, files: dict[str, bytes]) -> None:
-        shelf = self.shelves[coil]
+        stored = self.folders[coil]
         try:
             if not row.error:
-                row = shelf.keep(row, files, fingerprint)
-            elif shelf.withdraw():
-                self.withdrawn.append(shelf.name)
+                row = stored.keep(row, files, fingerprint)
+            elif stored.withdraw():
+                self.withdrawn.append(stored.name)
         except InputError as error:
             row = Row(coil.label, "\n".join(filter(None, [row.error, marked(error)])))
         self.rows[coil] = row

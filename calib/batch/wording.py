@@ -4,8 +4,8 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
+from calib.batch.coil_folder import WITHDRAWN
 from calib.batch.row import Row
-from calib.batch.shelf import WITHDRAWN
 from calib.batch.summary import Batch
 from calib.grammar import counted, in_hours, listed
 from calib.messages.message import as_flags

@@ -23,7 +23,7 @@ from calib.steel import Array
 USUAL_YIELD = 0.9  # fpy/fpu, where fpy is not known
 STEEPNESS = Parameter("steepness", (0.7, 2.2), meaning="power of the stress above a threshold of 0.55 fpy", cited=1.25)
 HEAT_TERMS = ("heat_slope", "heat_bend_warm", "heat_bend_cool")
-UNSEEN = "heat_unseen"  # the gain of ln(loss) for each unit of warmth outside the tests
+UNSEEN = "heat_unseen"  # the gain of ln(loss) for each unit of warmth outside the tests, or of what cooling saves
 _HEAT_STEP = 1 / 293.15 - 1 / 318.15  # the unit of warmth: that from 20 to 45 °C
 _BEND_POWER = 1.5  # as the spread of a line whose slope wanders
 _MOST_UNDONE = 0.9
@@ -97,9 +97,9 @@ class FreeCurve:
         coolest, _, hottest = self.temperatures
         edge = np.clip(test.temperature, coolest, hottest)
         at_edge, outside = self._log_heat(edge), 1 / edge - 1 / test.temperature
-        unseen = self.values.get(UNSEEN, 0.0) * np.abs(outside) / _HEAT_STEP
-        beyond = self._log_heat(test.temperature) - at_edge + unseen
-        limit = -_MOST_UNDONE * self._early[1] * self.values[Q_OVER_KB.name] * outside
+        by_clock = self._early[1] * self.values[Q_OVER_KB.name] * outside
+        unseen = self.values.get(UNSEEN, 0.0) * np.maximum(np.abs(outside) / _HEAT_STEP, -by_clock)
+        beyond, limit = self._log_heat(test.temperature) - at_edge + unseen, -_MOST_UNDONE * by_clock
         return np.exp(at_edge + np.where(outside > 0, np.maximum(beyond, limit), np.minimum(beyond, limit)))
 
     def _log_heat(self, kelvin: Array | float) -> Array:

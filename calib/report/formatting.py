@@ -34,10 +34,10 @@ def decimals(low: float, high: float) -> int:
 
 def interval(value: float, low: float, high: float, unit: str = "") -> str:
     """``1.19 % (1.13 to 1.26)``, with digits that match the interval."""
-    places = decimals(low, high)
+    places = of_width = decimals(low, high)
     if 0 < value < high / 10:  # it gets two digits of its own, unless it is as good as nothing beside the range
         places = min(max(places, 1 - math.floor(math.log10(value))), places + _MOST_ADDED)
-    middle, first, last = (_fixed(x, places) for x in (value, low, high))
+    middle, first, last = _fixed(value, places), _fixed(low, places), _fixed(high, min(places, of_width + 1))
     return f"{middle}{' ' if unit else ''}{unit} ({first} to {last})"
 
 

@@ -163,7 +163,7 @@ def test_least_squares_says_what_it_held(certificate):
 
 
 def test_a_value_that_is_nothing_beside_its_range_gets_no_long_tail():
-    assert percent_interval(5.9e-9, 0, 0.0513458434) == "0.000 % (0.000 to 5.135)"
+    assert percent_interval(5.9e-9, 0, 0.0513458434) == "0.000 % (0.000 to 5.13)"
 
 
 def test_a_share_is_fixed_as_a_fraction_or_with_its_sign(cli):

@@ -174,3 +174,8 @@ def test_a_run_killed_while_moving_its_files_is_completed_on_opening(cli, coil):
 def test_help_imports_no_heavy_library():
     script = "import sys, calib.cli.app; print({'numpy', 'pandas', 'matplotlib', 'rich'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_folder_of_results_does_not_hide_the_bundled_dataset_of_its_name(cli):
+    Path("magura").mkdir()
+    assert calib.read("magura").origin == "reconstructed"

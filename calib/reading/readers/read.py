@@ -95,14 +95,16 @@ def _whole(sheets: Sequence[Dataset], name: str) -> Dataset:
 
 def _stored(path: Path) -> Dataset | None:
     """The dataset that a path holds or names, or None if it is a table still to be understood."""
-    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         from calib.data import catalogue
 
-        if str(path) in catalogue.names():
+        if str(path) in catalogue.names():  # a folder of that name may hold its result
             return _with_checksum(catalogue.load(str(path)), catalogue.path(str(path)))
+        if os.path.exists(path):  # noqa: PTH110
+            return None
         cure = "Check its name." if path.suffix else suggestion(str(path), catalogue.names())
         raise InputError(f"{path}: there is no such file or bundled dataset.\n{cure}")
-    if path.suffix.lower() not in (".parquet", ".pq") or not path.is_file():
+    if path.suffix.lower() not in (".parquet", ".pq"):
         return None
     from calib.data import parquet
 

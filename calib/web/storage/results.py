@@ -11,9 +11,9 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
+from calib.batch.coil_folder import CoilFolder
 from calib.batch.outputs import PAGE, stored_errors, summary_files
 from calib.batch.row import row_of
-from calib.batch.shelf import Shelf
 from calib.batch.summary import Batch, ranked
 from calib.calibration.result import Calibration
 from calib.calibration.stored import FORMAT, READINGS, RESULT, STORED, load
@@ -176,7 +176,7 @@ class BatchResult(Stored):
         """From the coils' own folders, since a batch that was killed has no summary."""
         rows = stored_errors(self.folder) if self.provenance.finished else []
         for name, coil in self.members.items():
-            row = Shelf(self.folder, name).row()
+            row = CoilFolder(self.folder, name).row()
             if row is None or (row.verdict or "") != coil.verdict:  # an earlier release's verdict was set aside
                 row = row_of(coil.title, coil.calibration)
             rows.append(replace(row, report=f"coils/{name}/{REPORT}"))
@@ -235,7 +235,7 @@ def _result(folder: Path, batch: BatchResult | None = None) -> Result:
     if made is None or made.checksum != checksum:
         made = _unknown(folder, name, path)
     if batch:
-        row, out = Shelf(batch.folder, folder.name).row(), f"{batch.provenance.out}/coils/{folder.name}"
+        row, out = CoilFolder(batch.folder, folder.name).row(), f"{batch.provenance.out}/coils/{folder.name}"
         made = replace(made, title=row.file if row else name, out=out, drop=batch.provenance.drop, paths=[])
     result = Result(folder=folder, provenance=made, checksum=checksum, origin=origin, loss=loss, parent=batch)
     if lot:

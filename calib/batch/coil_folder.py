@@ -35,7 +35,7 @@ _OLD_FIT = (
 
 
 @dataclass(frozen=True)
-class Shelf:
+class CoilFolder:
     """The place of one coil's results, within a batch's folder ``out``."""
 
     out: Path
