@@ -1,6 +1,7 @@
 """The course of a test: its stages, and what was logged along them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -42,12 +43,16 @@ class Channels(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """``strays`` are rows of the whole log, and are not in the trace."""
+    """The ``trace`` is the ``whole`` one without its stray readings."""
 
     trace: Trace
     channels: Channels
-    strays: Rows
+    whole: Trace
     stages: tuple[Stage, ...] = ()
+
+    @cached_property
+    def strays(self) -> Rows:
+        return np.setdiff1d(self.whole.rows, self.trace.rows, assume_unique=True)
 
     def hours(self, stage: Stage) -> float:
         return float(self.trace.hours[stage.last] - self.trace.hours[stage.first])

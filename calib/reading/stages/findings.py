@@ -19,6 +19,8 @@ def tell_of_stages(logged: Logged, course: Course, test: Stage, slips: list[Stag
         account.note("Skipped", f"{counted(int(trace.rows[test.first]), 'reading')} before time zero")
     if earlier := [s for s in choice.candidates(course) if s.last < test.first]:
         account.warn("Stage", f"the steel had already relaxed in {counted(len(earlier), 'earlier load stage')}")
+    if (seated := trace.loads[: choice.seated(course)].max(initial=0)) > 0.9 * trace.loads[test.first]:
+        account.warn("Stage", f"the steel was loaded before, to {logged.load(seated)} in seating, and may relax less")
     if test.last < len(trace.rows) - 1:
         _tell_of_end(logged, course, test, at)
     for slip in slips:

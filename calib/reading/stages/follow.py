@@ -23,17 +23,16 @@ def follow(trace: Trace, channels: Channels) -> Course:
     calm = trace if trace.typed else trace.without(find_vibration(trace))
     stray = find_strays(calm)
     if calm.coarse is not calm:  # on and near a ramp, a fault must stand out from the scatter of loading
-        plain = find_strays(calm.coarse)
-        rough, rest = calm.without(plain), np.flatnonzero(~plain)
-        for ramp in ramps(Course(rough, channels, trace.rows[:0])):
-            near = slice(rest[ramp.first], rest[last_rise(rough, ramp, len(rest) - 1)] + 2)
+        plain, smooth, rest = find_strays(calm.coarse), calm.without(stray), np.flatnonzero(~stray)
+        for ramp in ramps(Course(smooth, channels, trace)):
+            near = slice(rest[ramp.first], rest[min(last_rise(smooth, ramp, len(rest) - 1) + 3, len(rest) - 1)] + 1)
             stray[near] = plain[near]
     kept = calm.without(stray)
-    course = _staged(Course(kept, channels, np.setdiff1d(trace.rows, kept.rows, True)))
+    course = _staged(Course(kept, channels, trace))
     if trace.typed or not (gaps := [*_jolts(course), *_interruptions(course)]):
         return course
     lost = np.concatenate([np.arange(kept.rows[first] + 1, kept.rows[last]) for first, last in gaps])
-    return _staged(Course(kept.without(np.isin(kept.rows, lost)), channels, np.union1d(course.strays, lost)))
+    return _staged(Course(kept.without(np.isin(kept.rows, lost)), channels, trace))
 
 
 def _staged(course: Course) -> Course:
@@ -55,7 +54,7 @@ def _between_ramps(course: Course, first: int, last: int) -> Iterator[Stage]:
             yield Stage(named.HOLD, first, zero)
         drop = next_drop(course, zero, last)
         end = drop.first if drop else last
-        held = min(release(course, Stage("", zero, end), tail) for tail in (5, 20, 80))
+        held = release(course, Stage("", zero, end))
         if held < end and (not drop or drop.name == named.UNLOADING):
             drop = Stage(named.UNLOADING, held, drop.last if drop else last)
         yield _named(course, Stage("", zero, drop.first if drop else last), after_hold=zero > first)
@@ -102,8 +101,7 @@ def _interruptions(course: Course) -> Iterator[tuple[int, int]]:
     for place, stage in enumerate(lasting):
         for later in lasting[place + 1 : place + 4] if stage.last > resumed else ():
             gap = Stage("", stage.last, later.first)
-            since = max(trace.at(trace.hours[stage.last] - course.hours(gap)) - 1, stage.first)
-            expected = max(course.fall(Stage("", since, stage.last)), 0)
+            expected = min(trace.pace(stage.first, stage.last) * course.hours(gap), max(course.fall(stage), 0))
             away = np.abs(trace.loads[gap.first : gap.last + 1] - trace.loads[gap.first]).max() > trace.large
             brief = course.hours(gap) < course.hours(stage) + course.hours(later)
             if away and brief and -trace.tolerance < course.fall(gap) < trace.tolerance + expected:

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from calib.reading.stages.changes import is_lowered, next_drop, sudden
+from calib.reading.stages.changes import SLIGHTLY, drops, is_lowered, is_sudden, next_drop
 from calib.reading.stages.course import HOLD, IDLE, NEAR, Course, Stage, lines_of
 
 _LEVEL = 0.05  # of an overshoot; the flattest power law adds more as its age doubles
@@ -30,14 +30,11 @@ def end_of_hold(course: Course, first: int, last: int) -> int:
 def _sudden_starts(course: Course, first: int, last: int) -> Iterator[int]:
     """The readings from which a load that has been level falls, and stays down."""
     trace = course.trace
-    for line in sudden(course, first, last):
-        hold = Stage(HOLD, first, line.first)
-        if course.fall(hold) > trace.tolerance:
+    for drop in drops(trace, first, last):
+        if course.fall(Stage(HOLD, first, drop.first)) > trace.tolerance:
             return
-        soon = trace.loads[line.last : trace.at(trace.hours[line.last] + course.hours(hold)) + 1]
-        if soon[: last - line.last + 1].max() < trace.loads[line.first]:
-            falls = trace.loads[line.first + 1 : line.last + 1] < trace.loads[line.first] - trace.tolerance / 2
-            yield line.first + int(falls.argmax())
+        if drop.first > first + (not trace.typed) and is_sudden(course, first, last, drop, SLIGHTLY):
+            yield drop.first
 
 
 def _after_overshoots(course: Course, first: int, last: int) -> Iterator[int]:
@@ -46,7 +43,8 @@ def _after_overshoots(course: Course, first: int, last: int) -> Iterator[int]:
         settling, starts = Stage("", first, line.first), _sudden_starts(course, line.first, last)
         hold = Stage(HOLD, line.first, next(starts, _before_gap(course, line.first, last)))
         lasts = hold.last - hold.first >= 3 and _SETTLING > course.hours(hold) > max(course.hours(settling), SHORTEST)
-        if lasts and course.fall(hold) + course.trace.blur < _LEVEL * course.fall(settling):
+        shaken = np.ptp(np.searchsorted(course.strays, course.trace.rows[[hold.first, min(hold.last + 1, last)]])) > 3
+        if lasts and not shaken and abs(course.fall(hold)) + course.trace.blur < _LEVEL * course.fall(settling):
             yield hold.last
 
 
@@ -67,7 +65,11 @@ def _gentle_start(course: Course, first: int, last: int) -> Iterator[int]:
     shapes -= shapes.mean(axis=-1, keepdims=True)
     misfit = loads @ loads - np.max((shapes @ loads) ** 2 / (np.sum(shapes**2, axis=-1) + 1e-30), axis=0)
     end = int(misfit.argmin())
-    if misfit[0] > misfit.min() * 1.1 + 16 and SHORTEST < times[end] - times[0] < _SETTLING:
+    if (
+        misfit[0] > misfit.min() * 1.1 + 16
+        and misfit.min() < 4 * len(rows)
+        and SHORTEST < times[end] - times[0] < _SETTLING
+    ):
         yield first + int(rows[end])
 
 

@@ -7,8 +7,10 @@ is no higher than the line of the ramp goes, nor than a power law through the ne
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from calib.reading.stages.course import HOLD, NEAR, RAMP, Course, Stage
+from calib.reading.stages.hold import SHORTEST
 from calib.reading.stages.loading import arrival
 from calib.steel import Array
 
@@ -33,7 +35,9 @@ def initial_of(course: Course, test: Stage) -> Initial:
     before = next((stage for stage in course.stages if stage.last == test.first), test)
     if before.name == HOLD:
         level = trace.loads[trace.at(trace.hours[before.first] + course.hours(before) / 3) : before.last + 1]
-        return Initial(float(np.median(level)))
+        load, rough = float(np.median(level)), _SURE * trace.scatter
+        by_chance = trace.coarse is not trace and course.hours(before) < SHORTEST  # a rough ramp may seem to pause
+        return Initial(load, bounds=(load - rough, load + rough) if by_chance else None)
     load = float(trace.loads[test.first])
     drawn = before.name == RAMP and not trace.typed and test.last - test.first > NEAR
     return _at_top(course, before, test, load) if drawn else Initial(load)
@@ -55,27 +59,37 @@ def _at_top(course: Course, ramp: Stage, test: Stage, load: float) -> Initial:
         return missed if own_time and (most - load > matters or intervals[0] > _SLOW) else Initial(load)
 
     # The ramp is drawn against the extension if that shows where it ends, or else against time.
-    rows = np.append(np.arange(max(ramp.first, top - np.clip((top - ramp.first) // 3, 6, 200)), top + 1), top + 1)
+    whole, drawn = course.whole, trace.rows[max(ramp.first, top - np.clip((top - ramp.first) // 3, 6, 200)) : top]
+    strays = course.strays[(course.strays > drawn[-1]) & (course.strays < trace.rows[top + 1])]
+    places = np.searchsorted(whole.rows, np.concatenate([drawn, trace.rows[top : top + 2], strays]))
     by_travel = travel is not None and arrival(course, ramp) is not None
-    along = travel[trace.rows[rows]] if travel is not None and by_travel else trace.hours[rows]
-    (here, beyond), blur, scatter = _line((along - along[-2]) / np.ptp(along), trace.loads[rows[:-2]], trace.blur)
-    rough = abs(here - load) + _SURE * min(blur, scatter) if scatter > 2 * trace.blur else 0.0
-    short = (beyond if by_travel else here) - load > _SURE * np.hypot(scatter, blur)
+    along = travel[whole.rows[places]] if travel is not None and by_travel else whole.hours[places]
+    (here, beyond, *passed), blur, scatter = _line(along, whole.loads[places[: len(drawn)]], trace.blur)
+    error = _SURE * np.hypot(scatter, blur)
+    wider = np.clip(trace.scatter / scatter, 1, 3)  # a few readings may agree by chance
+    doubted = wider * scatter > 2 * trace.blur or load - here > error
+    rough = abs(here - load) + _SURE * wider * min(blur, scatter) if doubted else 0.0
     unseen = min(most, beyond) - load if own_time else 0.0
-    if short and unseen > matters and loads[0] - loads[1] > trace.tolerance / 2:
+    if (
+        (beyond if by_travel else here) - load > error
+        and unseen > matters
+        and loads[0] - loads[1] > trace.tolerance / 2
+    ):
         return missed._replace(load=float(beyond if by_travel else min(missed.load, here)))
-    low, high = min(max(load - rough, trace.loads[top + NEAR]), load), load + max(rough, unseen)
+    mistaken = np.minimum(whole.loads[places[len(drawn) + 2 :]], np.add(passed, error)).max(initial=load) - load
+    higher = max(trace.loads[top - 1], sliding_window_view(trace.loads[later], 3).min(axis=1).max()) - load
+    low, high = min(max(load - rough, trace.loads[top + NEAR]), load), load + max(rough, unseen, mistaken, higher)
     return Initial(load, bounds=(float(low), float(high)) if high - low > trace.tolerance / 2 else None)
 
 
 def _line(along: Array, loads: Array, noise: float) -> tuple[Array, float, float]:
-    """The loads at the last two of ``along``, from those at the others, by a line or, if they bend, a polynomial.
+    """The loads at the rest of ``along``, from those at the first, by a line or, if they bend, a polynomial.
     With them come the standard error of the first, and the scatter about the line."""
-    fits = []
-    for terms in range(2, np.clip(len(loads) - 1, 3, 5)):
-        basis, freedom = np.vander(along, terms), len(loads) - terms
-        weights = basis @ np.linalg.pinv(basis[:-2])
-        squares = max(np.sum((weights[:-2] @ loads - loads) ** 2), freedom * noise**2)
-        fits.append((len(loads) * np.log(squares) + 3 * terms, weights, (squares / freedom) ** 0.5 * (1 + 2 / freedom)))
+    fits, count = [], len(loads)
+    for terms in range(2, np.clip(count - 1, 3, 5)):
+        basis, freedom = np.vander((along - along[count]) / np.ptp(along[: count + 1]), terms), count - terms
+        weights = basis @ np.linalg.pinv(basis[:count])
+        squares = max(np.sum((weights[:count] @ loads - loads) ** 2), freedom * noise**2)
+        fits.append((count * np.log(squares) + 3 * terms, weights, (squares / freedom) ** 0.5 * (1 + 2 / freedom)))
     _, weights, scatter = min(fits, key=lambda fit: fit[0])
-    return weights[-2:] @ loads, float(scatter * np.linalg.norm(weights[-2])), float(scatter)
+    return weights[count:] @ loads, float(scatter * np.linalg.norm(weights[count])), float(scatter)

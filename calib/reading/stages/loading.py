@@ -67,14 +67,15 @@ def arrival(course: Course, ramp: Stage) -> int | None:
         return None
     travel = course.channels.travel[course.trace.rows[ramp.first : ramp.last + 2 * NEAR]]
     travel, rest = np.abs(travel - travel[0]), np.abs(travel[-NEAR:] - travel[0])
-    there = ramp.first + int(np.argmax(travel >= rest.min() - np.ptp(rest)))
+    there = ramp.first + int(np.argmax(travel >= rest.min() - 2 * np.ptp(rest)))
     return there if np.ptp(rest) < rest.min() / (ramp.last - ramp.first) / 2 else None
 
 
 def last_rise(trace: Trace, ramp: Stage, end: int) -> int:
     """The first reading from which the load stays at least as high as it will be, for some readings on end."""
     soon = trace.hours[ramp.last] + (trace.hours[ramp.last] - trace.hours[ramp.first]) / 2
-    loads = trace.loads[ramp.first : min(max(trace.at(soon), ramp.last + 2), end) + 1]
+    sinks = trace.loads[ramp.last : trace.at(soon)] < trace.loads[ramp.last] - trace.coarse.tolerance
+    loads = trace.loads[ramp.first : min(ramp.last + np.flatnonzero(sinks).min(initial=len(sinks)) + 2, end) + 1]
     ahead = sliding_window_view(np.pad(loads, (0, NEAR), "edge"), 3)
     lasting = np.maximum.accumulate(ahead.min(axis=1)[::-1])[::-1][: len(loads)]
     low = loads < np.maximum(lasting, ahead[1 : len(loads) + 1].max(axis=1)) - 0.7 * trace.tolerance

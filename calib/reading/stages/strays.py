@@ -19,16 +19,18 @@ def find_vibration(trace: Trace) -> NDArray[np.bool_]:
     lengths = np.diff(rises)[:, 0]
     apart = rises[1:, 0] - rises[:-1, 1] > 3 * np.minimum(lengths[1:], lengths[:-1]) + 6
     for burst in np.split(rises, np.flatnonzero(apart) + 1):
-        if len(burst) < 2 or (swing := np.diff(loads[burst]).max()) > WIDEST * trace.level:
+        if len(burst) < 2 or np.median(swings := np.diff(loads[burst])) > WIDEST * trace.level:
             continue
         period, crest = int(np.median(np.diff(burst[:, 0]))), burst[-1, 1]
         first = max(burst[0, 0] - period, 0)
         hurries = np.diff(trace.hours[crest - 1 :]) < (trace.hours[crest] - trace.hours[first]) / (crest - first) / 10
-        calm = np.flatnonzero(hurries | (loads[crest:] < loads[crest] - 2 * swing)).min(initial=len(loads) - crest)
+        calm = np.flatnonzero(hurries | (loads[crest:] < loads[crest] - 2 * swings.max())).min(
+            initial=len(loads) - crest
+        )
         last = crest + min(period + (crest - first) // 4, 2 * calm // 3)  # by which it has died away
-        since = max(min(2 * first - last, trace.at(2 * trace.hours[first] - trace.hours[last])), 0)
-        usual = 2 * (loads[since : first + 1].max() - loads[first] + trace.tolerance)
-        back = loads[first] - usual < loads[last] < loads[max(first - 5, 0) : first + 1].min() + trace.tolerance
+        usual = trace.pace(max(2 * first - last, 0), first) * (trace.hours[last] - trace.hours[first])
+        least = loads[first] - usual - 2 * trace.tolerance
+        back = least < loads[last] < loads[max(first - 5, 0) : first + 1].min() + trace.tolerance
         brief = trace.rows[last] - trace.rows[first] < trace.rows[-1] / 2  # or else it is the log's noise, or a room
         shaken[first + 1 : last] |= bool(brief and back and crest < last)
     return shaken

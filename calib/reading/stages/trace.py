@@ -37,7 +37,7 @@ class Trace:
         """The same readings, judged against the scatter of loading."""
         return replace(self, noise=self.scatter) if 8 * self.scatter > 1.5 * self.tolerance else self
 
-    @property
+    @cached_property
     def tolerance(self) -> float:
         """The least change of load that noise and rounding cannot make."""
         return max(8 * self.noise, 2.5 * self.step, 1e-4 * self.level)
@@ -73,6 +73,14 @@ class Trace:
         if not left_out.any():
             return self
         return replace(self, rows=self.rows[~left_out], hours=self.hours[~left_out], loads=self.loads[~left_out])
+
+    def pace(self, first: int, last: int, shortest: float = 0.0) -> float:
+        """The highest rate at which a load that has relaxed between two readings can go on falling: that of any chord.
+        A brief chord may only have wavered, so one of less than the ``shortest`` hours does not count."""
+        loads, spans = self.loads[first : last + 1], self.hours[last] - self.hours[first:last]
+        highest = np.minimum(np.maximum.accumulate(loads[::-1])[::-1], loads + 2 * self.large)
+        chords = (highest[:-1] - loads[-1] + self.tolerance / 2) / spans
+        return float(chords[spans >= shortest].min(initial=chords[0])) if first < last else 0.0
 
     def at(self, hours: float) -> int:
         """The first reading from this time on, or the last of all."""

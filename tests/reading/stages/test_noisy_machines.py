@@ -122,9 +122,64 @@ def test_a_slip_is_still_seen_in_a_log_with_vibration(row):
 def test_seating_cycles_are_not_offered_as_the_test(count, peak):
     times, (seconds, shares) = np.arange(0, 120.0 * count, 2), even()
     cycles = peak * (1 - np.abs(times % 120 / 60 - 1)) ** 2
-    [specimen] = calib.read(table(np.append(times, 120 * count + seconds), np.append(cycles, shares))).specimens
+    dataset = calib.read(table(np.append(times, 120 * count + seconds), np.append(cycles, shares)))
+    [specimen] = dataset.specimens
+    assert ["loaded before" in warning for warning in dataset.warnings] == [True] * (peak == 1)
     assert [name for name, _, _ in specimen.log.stages] == ["seating cycles", "ramp", "hold", "relaxation"]
     assert (specimen.load, specimen.loss[-1]) == (pytest.approx(1000 * LOAD, abs=20), pytest.approx(0.012, abs=2e-4))
+
+
+@pytest.mark.parametrize("extension", [True, False])
+@pytest.mark.parametrize("taken", [0.005, 0.05, 0.3])
+def test_a_rough_unloading_is_left_out_from_its_first_reading(taken, extension):
+    seconds, shares = even()
+    seconds, gone = np.append(seconds, seconds[-1] + 2 * np.arange(1, 101)), np.linspace(0, taken, 101)[1:]
+    travel = np.minimum(seconds / 200, 1) - np.pad(gone, (len(shares), 0))
+    for seed in range(5):
+        unloading = shares[-1] - gone + np.random.default_rng(seed).normal(0, 0.003, 100)
+        [specimen] = calib.read(table(seconds, np.append(shares, unloading), travel if extension else None)).specimens
+        assert (specimen.hours[-1], specimen.loss[-1]) == (pytest.approx(100, abs=0.3), pytest.approx(0.012, abs=4e-4))
+        assert not specimen.doubts
+
+
+@pytest.mark.parametrize("row", [-2, -3, -5])
+def test_a_spike_among_the_last_readings_is_no_unloading(row):
+    seconds = np.arange(0, 1200.0, 5)
+    shares = np.minimum(seconds / 100, 1) - 0.3 * (np.maximum(seconds - 100, 0) / 1095) ** 0.3
+    shares[row] += 0.1
+    assert calib.read(table(seconds, shares)).specimens[0].log.stages[-1][0] == "relaxation"
+
+
+def test_steps_down_are_stages_however_the_readings_thin_out():
+    before, ages = np.arange(0, 321.0, 4), np.geomspace(5, 3.6e6, 60)
+    shares = np.append(np.minimum(before / 200, 1), 1 - 0.02 * (ages / 3.6e6) ** 0.2 - 0.1 * (np.arange(60) // 20))
+    with pytest.raises(StagesError, match="3 load stages"):
+        calib.read(table(np.append(before, 320 + ages), shares))
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [700818, 10962, 7594, 15755, 701778, 6787, 7184, 14949, 3655, 32247, 701717, 6412, 5010, 901471, 901766],
+    ids=[
+        "vibration like an overshoot's hold",
+        "vibration like the end of a hold",
+        "an early unloading like the end of a hold",
+        "a crest above the top",
+        "a spike in a short hold",
+        "a spike just before the top",
+        "a steep top like a spike",
+        "a dip just before the top",
+        "a short rough ramp",
+        "a rough ramp that seems to pause",
+        "a rough partial unloading",
+        "an unloading hardly faster than the relaxation",
+        "a last reading like a dip",
+        "a slow release, and a long wait",
+        "an extension that is noisy at the top",
+    ],
+)
+def test_hard_logs_are_right_or_within_their_doubt(seed):
+    assert logs.outcome(logs.draw(seed)) in ("right", "within its stated doubt")
 
 
 def test_cyclic_tests_are_refused():
