@@ -11,7 +11,8 @@ from urllib.parse import urlencode
 import pytest
 
 PHONE, LAPTOP = {"width": 360, "height": 700}, {"width": 1366, "height": 768}
-EXPECTED = re.compile("status of 40[03]|ERR_CONNECTION|ERR_EMPTY")  # a refusal, or a server that a test has killed
+# A refusal, or a server that a test has killed.
+EXPECTED = re.compile("status of 40[03]|ERR_(CONNECTION|EMPTY|CONTENT_LENGTH)")
 DROP = """files => {
     const dataTransfer = new DataTransfer();
     for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));

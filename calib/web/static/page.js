@@ -4,9 +4,10 @@
 const one = (selector, within = document) => within.querySelector(selector);
 const showWorking = () => (one("#working").hidden = false);
 
-// The response, or null if the server is gone.
+// The whole response, or null if the server is gone, even if it went halfway through.
 async function ask(address, options) {
-  const response = await fetch(address, options).catch(() => null);
+  const whole = async (begun) => ({ ok: begun.ok, status: begun.status, text: await begun.text() });
+  const response = await fetch(address, options).then(whole).catch(() => null);
   one("#offline").hidden = response !== null;
   return response;
 }
@@ -52,7 +53,7 @@ function takeFiles(form) {
 
 async function followProgress(bar) {
   let response;
-  while ((response = await ask(bar.dataset.progress))?.status === 200) bar.innerHTML = await response.text();
+  while ((response = await ask(bar.dataset.progress))?.status === 200) bar.innerHTML = response.text;
   if (response) location.reload();
 }
 
@@ -64,7 +65,7 @@ async function fetchParts() {
   for (let link; (link = one("a[data-part]")); ) {
     link.removeAttribute("data-part");
     const response = await ask(link.href);
-    const part = response?.ok && (await response.text());
+    const part = response?.ok && response.text;
     if (part && link.isConnected) link.outerHTML = part;
   }
   fetchingParts = false;
@@ -85,7 +86,7 @@ function followSliders(form) {
       const response = await ask(`${form.dataset.forecast}?${query}`);
       if (!response) break;
       if (!response.ok) return location.assign(`${form.action}?${query}`);
-      show(new DOMParser().parseFromString(await response.text(), "text/html"));
+      show(new DOMParser().parseFromString(response.text, "text/html"));
       history.replaceState(null, "", query ? `?${query}` : location.pathname);
       shown = query;
     }
