@@ -7,7 +7,7 @@ demo: .venv/has-calib
 	$(BIN)/calib fit strand-certificate --out demo
 
 test: .venv/has-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

@@ -27,10 +27,10 @@ RELEASES = sorted(HERE.glob("*/surface.json"))
 # The members of these classes that docs/python.md names. Of the other classes, all are public.
 MEMBERS = {
     "Calibration": "predict dataset fits forecast shares backtest acceptance characteristic warnings "
-    "code_values draws plot to_arviz",
+    "code_values draws plot to_arviz specimen_fits failed",
     "Dataset": "name origin citation readings warnings to_frame",
 }
-FIT_MEMBERS = "law parameters noise sampler accepted forecast draws"
+FIT_MEMBERS = "law parameters noise sampler accepted forecast draws correlation to_lmfit"
 COMMANDS = [
     "fit strand-certificate --law ceb-power --law bazant-yu --law ec2 --limit 2.5% --out coil",
     "predict coil",

@@ -9,6 +9,8 @@ import pytest
 import calib
 from calib.batch.job import Job
 from calib.calibration.stored import stored_files
+from calib.verdict.standard import read_standard
+from calib.web.workspace import open_workspace
 
 FIRST, SECOND, THIRD = (Path(__file__).parent / release for release in "123")
 
@@ -101,3 +103,23 @@ def test_a_format_2_batch_keeps_its_results_under_a_later_release(cli, monkeypat
     [row] = cli("batch", "batch/coils", "--out", "batch/results", *flags, "--no-mcmc", "--json").json["coils"]
     assert (row["verdict"], row["limit"], row["certificate"]) == ("pass", 0.035, "coils/one/certificate.pdf")
     assert {path: path.read_bytes() for path in stored} == stored
+
+
+def test_a_format_1_record_judges_as_it_did_and_takes_more_tests(cli, root):
+    was = json.loads((THIRD / "judged.json").read_bytes())
+    coil = root / "docs/examples/new-coil.csv"
+    flags = ["--initial", "70%", "--limit", "2.5%", "--law", "ceb-power", "--no-mcmc", "--json"]
+    now = cli("fit", coil, "--supplier", THIRD / "record", *flags).json["acceptance"]
+    assert (now["verdict"], now["supplier"]) == (was["verdict"], was["supplier"])
+    assert now["specimens"][0]["loss"] == pytest.approx(was["specimens"][0]["loss"], rel=0.005)
+    assert len(calib.supplier([THIRD / "record", coil], initial="70%").tests) == was["supplier"]["tests"] + 1
+
+
+def test_a_format_1_laboratory_folder_opens_whole(tmp_path):
+    with open_workspace(Path(shutil.copytree(THIRD / "laboratory", tmp_path / "lab"))) as workspace:
+        (result,), (issued,) = workspace.results.all(), workspace.certificates.issued
+        assert calib.load(result.folder).acceptance.verdict == "pass"
+        assert (issued.number, workspace.certificates.pdf(issued).is_file()) == ("2026-0001", True)
+        assert workspace.certificates.of(result) == [issued]
+        assert workspace.laboratory.letterhead["lab"] == "Example laboratory"
+        assert "Quality manager" in workspace.laboratory.confirmation(read_standard("bs-5896"))

@@ -193,8 +193,8 @@ def test_a_certificates_number_is_used_once_even_after_its_result_is_gone(lab, r
 
 
 def test_a_confirmation_holds_for_the_rule_that_was_confirmed_and_no_other():
-    laboratory, rule = Laboratory().confirming("bs-5896", "R. Okafor", "2012"), read_standard("bs-5896")
-    assert "R. Okafor" in laboratory.confirmation(rule)
+    laboratory, rule = Laboratory().confirming("bs-5896", "Quality manager", "2012"), read_standard("bs-5896")
+    assert "Quality manager" in laboratory.confirmation(rule)
     assert not laboratory.confirmation(rule | {"shortest_test": "100 h"})
     assert not laboratory.confirmation(read_standard("pren-10138"))
 

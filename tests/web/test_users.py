@@ -41,7 +41,7 @@ def test_a_technicians_work_outlasts_a_kill_during_a_fit_and_a_restart(tab, scre
     screen.press("Save")
     tab.get_by_text("BS 5896:2012", exact=True).first.click()
     confirmation = tab.get_by_role("form", name="BS 5896")
-    confirmation.get_by_label("Your name").fill("R. Okafor")
+    confirmation.get_by_label("Your name").fill("Quality manager")
     confirmation.get_by_label("Edition").fill("2012 edition")
     confirmation.get_by_role("checkbox").check()
     assert screen.fits()
@@ -108,7 +108,7 @@ def test_a_technicians_work_outlasts_a_kill_during_a_fit_and_a_restart(tab, scre
     assert screen.fits()
     with zipfile.ZipFile(screen.download("link", "Download all")) as issued:
         failed, passed = (text_of(issued.read(name)) for name in sorted(issued.namelist()))
-    for words in (f"No. {year}-0001", "C-17", "New Bridge", "Harbour Road Testing", "2012 edition (R. Okafor"):
+    for words in (f"No. {year}-0001", "C-17", "New Bridge", "Harbour Road Testing", "2012 edition (Quality manager"):
         assert words in failed
     assert f"No. {year}-0002" in passed
     assert "recalled" not in failed + passed
