@@ -13,7 +13,7 @@ _MARKED = re.compile(f"{OPEN}([^{OPEN}{VALUE}]+){VALUE}([^{OPEN}{CLOSE}]*){CLOSE
 class Message(str):
     """As a string, it names each setting by its Python keyword. ``parts`` has the text and the settings apart.
 
-    A ``note`` only says how a file was read. Any other warning bears on the result.
+    A ``note`` only says how a file was read, or what a result rests on. Any other warning bears on the result.
     """
 
     parts: tuple[Part, ...]

@@ -14,6 +14,7 @@ from calib.forecast.service import TEST_HOURS
 from calib.forecast.shapes import AHEAD, STEP, drawn_ahead
 from calib.forecast.specimen_curve import SpecimenCurve
 from calib.grammar import counted, in_hours, listed
+from calib.messages.message import Message
 from calib.steel import Array
 from calib.suppliers import matching
 from calib.suppliers.growth import departures, growth, log_loss, shape_of, smoothed
@@ -47,7 +48,7 @@ def continued(record: Record, own: SpecimenCurve, seed: int, needed: float = 0) 
     others = [row for row, test in enumerate(record.dataset.specimens) if not matching.same_test(test, coil)]
     found = continued_by(record, others, own, seed, needed)
     held = " The record holds this very test, which is left out of it here."
-    return found._replace(note=found.note + held * (len(others) < len(record.tests)))
+    return found._replace(note=found.note + held) if len(others) < len(record.tests) else found
 
 
 def continued_by(record: Record, rows: Sequence[int], own: SpecimenCurve, seed: int, needed: float = 0) -> Continued:
@@ -167,8 +168,9 @@ def named(record: Record) -> str:
 
 
 def _note(record: Record, tests: Sequence[Specimen], coil: Specimen, reach: float) -> str:
-    note = f"Up to {in_hours(reach)}, the forecast rests on {len(tests)} tests of {named(record)}."
+    some = f"{len(tests)} of the tests in " * (len(tests) < len(record.tests))
+    note = f"Up to {in_hours(reach)}, the forecast rests on {some}{named(record)}."
     unmatched = (test for test in tests if matching.stress_ratio(test, coil) is None)
     if any(matching.has_stress(test) or matching.has_stress(coil) for test in unmatched):
-        note += " Their stress cannot be compared with this test's, and is taken to be the same."
-    return note
+        return f"{note} Their stress cannot be compared with this test's, and is taken to be the same."
+    return Message(note, note=True)

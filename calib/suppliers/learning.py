@@ -54,10 +54,8 @@ def learn(
         kept[label] = found._replace(specimen=replace(found.specimen, name=label))
     warnings = [f"{quoted(tests[row].specimen.name)} is left out: {why}" for row, why in sorted(left_out.items())]
     if len(kept) < FEWEST_TESTS:
-        raise InputError(
-            f"{name}: a record needs {FEWEST_TESTS} tests, and {len(kept)} can be used. {' '.join(warnings[:3])}\n"
-            "Add more past tests of this product."
-        )
+        cause = " ".join([f"a record needs {FEWEST_TESTS} tests, and {len(kept)} can be used.", *warnings[:3]])
+        raise InputError(f"{name}: {cause}\nAdd more past tests of this product.")
 
     ordered = list(kept.values())
     if all(test.date for test in ordered):

@@ -12,6 +12,7 @@ from scipy import stats
 
 import calib
 from calib.data.dataset import Dataset, Specimen
+from calib.report.certificate.page import worst_first
 
 LONG = np.array([0.5, 1, 2, 4, 8, 24, 48, 72, 96, 120, 200, 300, 500, 750, 1000])
 LEVELS = 0.023 * np.exp(0.1 * stats.norm.ppf((np.arange(12) + 0.5) / 12))
@@ -59,6 +60,13 @@ def test_a_record_foretells_a_late_mechanism_and_is_named(record, level, verdict
     assert result.acceptance.specimens[0].loss == pytest.approx(level, rel=0.02)
     assert result.acceptance.supplier["sha256"] == record.sha256
     assert f'record "mill" (12 tests, simulated data; SHA-256 {record.sha256[:12]})' in result.acceptance.rule
+
+
+def test_a_certificates_chart_ends_in_the_range_of_its_verdict(record):
+    result = fitted(coil("new", 0.022, until=120), record)
+    (found,), (_, trace) = result.acceptance.specimens, worst_first(result, result.acceptance)
+    assert trace.band[:, -1] == pytest.approx([found.loss, found.low, found.high])
+    assert np.interp(120, trace.hours, trace.band[0]) == pytest.approx(0.022 * late(120), rel=0.01)
 
 
 def test_fewer_coils_narrow_less_and_none_narrow_beyond_their_tests(past, record):

@@ -64,7 +64,7 @@ def before_signing(calibration: Calibration, details: Details) -> list[str]:
 def worst_first(calibration: Calibration, acceptance: Acceptance) -> tuple[Sequence[Specimen], Trace]:
     """What the verdict's figure shows: the specimens, and the curve of the worst."""
     specimens = calibration.dataset.only(specimen.name for specimen in acceptance.ranked).specimens
-    return specimens, trace(specimens[0], calibration.options.seed, bool(acceptance.judged))
+    return specimens, trace(specimens[0], calibration.options.seed, acceptance.ranked[0])
 
 
 def _draft(calibration: Calibration, details: Details) -> _Draft:
