@@ -7,7 +7,7 @@ import numpy as np
 
 from calib.calibration.result import Calibration
 from calib.errors import InputError
-from calib.fitting.check import miss
+from calib.fitting.check import FREE_SDS, miss
 from calib.fitting.notes import ANCHORED
 from calib.forecast.inference import at_readings
 
@@ -39,5 +39,5 @@ def _misses(calibration: Calibration) -> Iterator[str]:
         if not any(ANCHORED in estimate.note for estimate in fit.parameters.values()):
             curves[f"its law {fit.law.name}"] = campaign.predict(fit.law, fit.medians)[0]
     for name, predicted in curves.items():
-        if how := miss(predicted, calibration.likelihood):
+        if how := miss(predicted, calibration.likelihood, FREE_SDS):
             yield f"{name} {how}"

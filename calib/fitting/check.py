@@ -15,21 +15,24 @@ SLIGHT = 0.15  # of ln(loss): a miss that is allowed however well the specimens 
 ALL_SDS = 2.5  # standard errors by which the mean of the specimens may lie from the curve
 ONE_SDS = 5.0  # and standard deviations for any one specimen, since the scatter is itself only an estimate
 SPREAD_SDS = 1.5  # for the root mean square of their misses
+FREE_SDS = 3.0  # the same for the free curve, whose forecast counts those misses as scatter
 GROSS_SHAPE = 0.2  # of a specimen's largest loss, in a third of its readings
 _FAINT = 0.1  # of the usual loss
 
 
-def miss(predicted: Array, likelihood: Likelihood) -> str:
+def miss(predicted: Array, likelihood: Likelihood, spread_sds: float = SPREAD_SDS) -> str:
     """How a curve, given at every reading, misses them, in words that follow "it". Empty if it does not."""
     campaign = likelihood.campaign
     if not np.isfinite(predicted).all():
         return "has no value at some readings"
     loss = excused(predicted, campaign)
     read, fitted = (np.array([part.mean() for part in campaign.split(x)]) for x in (loss, predicted))
-    return level_miss(fitted, read, likelihood) or _shape_miss(loss, predicted, _faint(read, campaign), campaign)
+    return level_miss(fitted, read, likelihood, spread_sds) or _shape_miss(
+        loss, predicted, _faint(read, campaign), campaign
+    )
 
 
-def level_miss(fitted: Array, read: Array, likelihood: Likelihood) -> str:
+def level_miss(fitted: Array, read: Array, likelihood: Likelihood, spread_sds: float = SPREAD_SDS) -> str:
     """The same for one loss of each specimen."""
     faint = _faint(read, likelihood.campaign)
     levels = np.arcsinh(fitted / faint) - np.arcsinh(read / faint)
@@ -41,7 +44,7 @@ def level_miss(fitted: Array, read: Array, likelihood: Likelihood) -> str:
     if abs(levels[worst]) > np.hypot(SLIGHT, ONE_SDS * scatter):
         name = likelihood.campaign.specimens[worst].name
         return f'is {_ratio(fitted[worst] / max(read[worst], 1e-9))} the readings of specimen "{name}"'
-    if (spread := np.sqrt(np.mean(levels**2))) > np.hypot(SLIGHT, SPREAD_SDS * scatter):
+    if (spread := np.sqrt(np.mean(levels**2))) > np.hypot(SLIGHT, spread_sds * scatter):
         return f"misses the specimens by {100 * spread:.0f} %, where their own scatter is {100 * scatter:.0f} %"
     return ""
 

@@ -28,6 +28,7 @@ Values = Mapping[str, ArrayLike]
 _OWN = 3  # effects of a specimen: factor, rate and exponent
 _SHARED_SIZES = np.array([1, 1, 0.5, 0.25])  # of the discrepancy's polynomials, from the straight line up
 _SMOOTH = 4  # degree of a polynomial in ln t that leaves only noise
+_NOISY = 0.05  # of the usual loss
 _AT_ONCE = 200_000  # numbers in an array that stays in the processor's cache
 
 
@@ -50,7 +51,8 @@ class Likelihood:
         self._clocks = [self.clock(specimen, specimen.hours) for specimen in campaign.specimens]
         floors, relative = zip(*map(known_errors, campaign.specimens), strict=True)
         self._floor = np.array(floors)[:, None, None]
-        self._size = np.maximum(campaign.loss, 0)
+        sizes = map(_denoised, campaign.split(campaign.loss), campaign.specimens)
+        self._size = np.maximum(np.concatenate(list(sizes)) if campaign.of_supply else campaign.loss, 0)
 
         kept = [len(clock) if every_mode else modes_that_count(clock) for clock in self._clocks]
         count, longest = len(campaign.slices), max(map(len, self._clocks))
@@ -276,13 +278,24 @@ def _scale(values: Values, scale: Parameter) -> Array:
     return np.ravel(values.get(scale.name, 0.0))
 
 
+def _smoothed(loss: Array, specimen: Specimen) -> Array:
+    clock = np.log(specimen.hours)
+    return Polynomial.fit(clock, loss, _SMOOTH)(clock)
+
+
+def _denoised(loss: Array, specimen: Specimen) -> Array:
+    """What a factor acts on. Were that the readings of a noisy specimen, a factor could explain their noise."""
+    if len(np.unique(specimen.hours)) <= _SMOOTH + 2 or np.all(np.diff(loss) >= 0):
+        return loss
+    smooth = _smoothed(loss, specimen)
+    return smooth if np.std(loss - smooth) > _NOISY * np.median(np.abs(loss)) else loss
+
+
 def knee_of(loss: Array, specimen: Specimen, among_others: bool) -> float:
     """Among others it is no higher than the noise needs, or precise readings would draw a fit to use its bend."""
     knee = 0.1 * float(np.median(np.abs(loss)))
     if among_others and len(loss) > _SMOOTH + 2:
-        clock = np.log(specimen.hours)
-        roughness = np.std(loss - Polynomial.fit(clock, loss, _SMOOTH)(clock))
-        knee = min(knee, 10 * float(roughness))
+        knee = min(knee, 10 * float(np.std(loss - _smoothed(loss, specimen))))
     return max(knee, 3 * specimen.resolution / np.sqrt(12), -3 * loss.min(), 1e-6)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.fitting.campaign import Campaign
-from calib.fitting.check import miss
+from calib.fitting.check import FREE_SDS, miss
 from calib.fitting.options import Options
 from calib.fitting.scales import NOISE, SCALES
 from calib.forecast.curve import FreeCurve
@@ -61,7 +61,8 @@ def _attempts(campaign: Campaign, options: Options, shapes: Shapes) -> Iterator[
             )
             solved = posterior.solve(posterior.coordinates.starts()[number])
         curve = posterior.draw(solved, np.random.default_rng(options.seed))
-        yield FittedCurve(curve, tuple(outliers), miss(at_readings(curve, posterior.campaign), posterior.likelihood))
+        how = miss(at_readings(curve, posterior.campaign), posterior.likelihood, FREE_SDS)
+        yield FittedCurve(curve, tuple(outliers), how)
 
 
 def at_readings(curve: FreeCurve, campaign: Campaign) -> Array:
