@@ -50,9 +50,12 @@ class FreeCurve:
     temperatures: Sequence[float] = ()
     knee: float = 0.0
 
-    @cached_property
+    @property
     def law(self) -> Law:
-        """The draws as a law, to take through any history with their own ``values``."""
+        """The draws as a law, to take through any history with their own ``values``.
+
+        It refers to the curve, so caching it would keep every curve in memory until a full garbage collection.
+        """
         needs = (self.strength,) if self.strength else ()
         parameters, heated = (GAMMA, STEEPNESS), bool(self.temperatures)
         return Law("free curve", self._loss, parameters, needs=needs, inverse=self._hours, reads_temperature=heated)
