@@ -25,6 +25,14 @@ def miss(predicted: Array, likelihood: Likelihood, spread_sds: float = SPREAD_SD
     campaign = likelihood.campaign
     if not np.isfinite(predicted).all():
         return "has no value at some readings"
+    how = _miss(predicted, likelihood, spread_sds)
+    if how and len(campaign.specimens) == 1:
+        return _miss(predicted - _zero_error(predicted, campaign), likelihood, spread_sds) and how
+    return how
+
+
+def _miss(predicted: Array, likelihood: Likelihood, spread_sds: float) -> str:
+    campaign = likelihood.campaign
     loss = excused(predicted, campaign)
     read, fitted = (np.array([part.mean() for part in campaign.split(x)]) for x in (loss, predicted))
     return level_miss(fitted, read, likelihood, spread_sds) or _shape_miss(
@@ -68,6 +76,13 @@ def _error(campaign: Campaign, index: int) -> float:
     loss = campaign.loss[campaign.slices[index]]
     fall = np.max(np.maximum.accumulate(np.maximum(loss, 0)) - loss)
     return 3 * max(campaign.specimens[index].resolution, NOISE.typical, float(fall))
+
+
+def _zero_error(predicted: Array, campaign: Campaign) -> float:
+    """As much of a lone specimen's miss as its noise allows in the zero reading, which moves all its losses."""
+    steps = np.diff(campaign.loss)
+    most = max(_error(campaign, 0), float(steps.std()) if (steps < 0).any() else 0.0)
+    return float(np.clip(np.mean(predicted - campaign.loss), -most, most))
 
 
 def _bend(loss: Array, predicted: Array, faint: float) -> Array:

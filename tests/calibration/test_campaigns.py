@@ -156,6 +156,14 @@ def test_a_stored_result_that_misses_its_readings_says_so_first(root):
         usable(rechecked(off))
 
 
+def test_a_noisy_test_with_a_high_zero_reading_is_not_taken_for_a_failed_fit():
+    hours = np.geomspace(1, 10, 10)
+    errors = np.array([-2, -3, 2, 1, -2, 2, -1, 1, 0, -1]) / 12 - 0.5
+    table = pd.DataFrame({"Time (h)": hours, "Loss (%)": (0.7 * hours**0.45 + errors).round(2)})
+    forecast = calib.fit(table, mcmc=False).predict(100)
+    assert forecast.low < (0.7 * 100**0.45 - 0.5) / 100 < forecast.high
+
+
 def test_least_squares_says_what_it_held(certificate):
     fit = next(fit for fit in certificate.fits if fit.law.name == "ceb-threshold")
     assert fit.parameters["gamma"].held == 0.55
