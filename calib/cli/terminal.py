@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
@@ -11,6 +11,7 @@ import typer
 
 from calib.messages.message import as_flags
 from calib.messages.storage import for_json
+from calib.progress import Progress
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
@@ -26,17 +27,18 @@ def say_json(document: object) -> None:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str, int, int], None]]:
+def progress() -> Iterator[Progress]:
     """A function of (task, done, total) that moves a bar on a terminal, and does nothing elsewhere."""
     if not sys.stderr.isatty():
         yield lambda task, done, total: None
         return
 
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+    from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
+    from rich.progress import Progress as Display
 
     columns = (BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=Console(stderr=True), transient=True) as display:
+    with Display(*columns, console=Console(stderr=True), transient=True) as display:
         bar = display.add_task("", total=None)
         yield lambda task, done, total: display.update(
             bar, description=_CONTROL.sub("", task), completed=done, total=total

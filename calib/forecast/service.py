@@ -20,6 +20,7 @@ from calib.units import YEAR, celsius
 TEST_HOURS = 1000.0
 SERVICE_LIFE = 100 * YEAR
 HORIZONS = (TEST_HOURS, 50 * YEAR, SERVICE_LIFE)
+FEWEST_READINGS = 4  # at different times, for a forecast to rest on the curve and not on calib's priors
 STANDARD_RATIO = 0.7  # of fpu, as in a standard test
 _BASES = {"fitted": "the fitted Q/kB", "fixed": "the fixed Q/kB", "prior": "the prior of Q/kB, not on a test"}
 

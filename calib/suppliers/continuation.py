@@ -10,7 +10,7 @@ from calib.data.dataset import Specimen
 from calib.data.supplier import Record
 from calib.forecast.curve import FreeCurve
 from calib.forecast.laplace import as_stored
-from calib.forecast.service import TEST_HOURS
+from calib.forecast.service import FEWEST_READINGS, TEST_HOURS
 from calib.forecast.shapes import AHEAD, STEP, drawn_ahead
 from calib.forecast.specimen_curve import SpecimenCurve
 from calib.grammar import counted, in_hours, listed
@@ -20,7 +20,6 @@ from calib.suppliers import matching
 from calib.suppliers.growth import departures, growth, log_loss, shape_of, smoothed
 
 FEWEST_TESTS = 3
-FEWEST_READINGS = 4
 UNLIKE = 0.02  # the chance of so far a departure, below which a coil does not resemble the record
 LEVEL_MARGIN = 1.5  # beyond the past losses, which may be no fair sample of the level
 SAME_TIME = 0.99

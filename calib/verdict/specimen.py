@@ -6,7 +6,7 @@ import numpy as np
 
 from calib.data.dataset import Specimen
 from calib.data.supplier import Record
-from calib.forecast.service import TEST_HOURS
+from calib.forecast.service import FEWEST_READINGS, TEST_HOURS
 from calib.grammar import in_hours
 from calib.sampling.interval import Interval
 from calib.suppliers.continuation import continued
@@ -18,7 +18,7 @@ from calib.verdict.rule import loss_text, percent
 from calib.verdict.scope import Scope, room_doubts
 from calib.verdict.standard import SHORTEST_TEST, Standard
 from calib.verdict.suspects import Screened, screened
-from calib.verdict.time_needed import FEWEST_READINGS, STOPS, heads_for_a_fail, time_needed
+from calib.verdict.time_needed import STOPS, heads_for_a_fail, time_needed
 from calib.verdict.trend import SMALLEST_SLIP
 
 

@@ -6,14 +6,13 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from calib.data.dataset import Specimen
-from calib.forecast.service import TEST_HOURS
+from calib.forecast.service import FEWEST_READINGS, TEST_HOURS
 from calib.steel import Array
 from calib.verdict import lines
 from calib.verdict.acceptance import CONFIDENCE, SpecimenVerdict
 from calib.verdict.departures import bends
 from calib.verdict.standard import Standard
 
-FEWEST_READINGS = 4  # at different times, for a forecast to rest on the curve and not on calib's priors
 STOPS = np.array([100, 120, 150, 200, 250, 300, 400, 500, 700, TEST_HOURS])  # where a longer test might end
 _LIKELY = 0.8  # the chance of settling the verdict that is worth the wait
 

@@ -12,6 +12,7 @@ from calib.design.worksheet import Amount, Basis
 from calib.fitting.campaign import in_stresses
 from calib.forecast.service import Piece, Service, piece_of
 from calib.laws.law import Law
+from calib.progress import Progress
 from calib.steel import Array, History
 from calib.units import ROOM
 
@@ -40,7 +41,7 @@ class SteelTable:
 
 
 def steel_table(
-    calibration: Calibration, grid: Table, hours: float, progress: Callable[[str, int, int], None], kelvin: float = ROOM
+    calibration: Calibration, grid: Table, hours: float, progress: Progress, kelvin: float = ROOM
 ) -> SteelTable:
     pieces = [
         replace(piece_of(calibration.campaign, Service(ratio=lambda_, temperature=kelvin)), restressed=True)
