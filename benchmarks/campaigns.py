@@ -23,21 +23,30 @@ SLIGHT = 0.15  # of ln(loss): what a law of another shape may be off by, beyond 
 Intervals = dict[str, tuple[float, float]]
 
 
-def off_readings(drawn: Drawn, predicted: Array) -> float:
+def true_scatter(drawn: Drawn) -> Array:
+    """For each test, the standard deviation of ln(mean loss) over 200 more specimens."""
+    random = np.random.default_rng(0)
+    others = [
+        [test.relaxation(drawn.supply.specimen(random), specimen.hours).mean() for _ in range(200)]
+        for test, specimen in zip(drawn.tests, drawn.dataset.specimens, strict=True)
+    ]
+    return np.log(np.add(others, _faint(drawn))).std(axis=1)
+
+
+def _faint(drawn: Drawn) -> float:
+    return 3 * max(drawn.dataset.specimens[0].resolution, 2e-4)
+
+
+def off_readings(drawn: Drawn, sds: Array, predicted: Array) -> float:
     """The worst miss of a curve, over what the true scatter of the specimens explains. Above 1 is too far.
 
     It is measured on each specimen's mean loss: for the mean of all specimens at 3 standard errors, and for any one
-    at 5 standard deviations. The scatter is found by drawing 200 more specimens for each test.
+    at 5 standard deviations.
     """
-    random, sds, misses = np.random.default_rng(0), [], []
-    parts = np.split(predicted, len(drawn.tests))
-    for test, specimen, relaxed, part in zip(drawn.tests, drawn.dataset.specimens, drawn.relaxed, parts, strict=True):
-        others = [test.relaxation(drawn.supply.specimen(random), specimen.hours).mean() for _ in range(200)]
-        faint = 3 * max(specimen.resolution, 2e-4)
-        sds.append(np.std(np.log(np.add(others, faint))))
-        misses.append(np.log((part.mean() + faint) / (relaxed.mean() + faint)))
-    of_all = abs(np.mean(misses)) / (SLIGHT + 3 * np.linalg.norm(sds) / len(sds))
-    return float(max(of_all, *(np.abs(misses) / (SLIGHT + 5 * np.array(sds)))))
+    fitted, true = (np.reshape(x, (len(sds), -1)).mean(axis=1) + _faint(drawn) for x in (predicted, drawn.relaxed))
+    misses = np.log(fitted / true)
+    of_all = abs(misses.mean()) / (SLIGHT + 3 * np.linalg.norm(sds) / len(sds))
+    return float(max(of_all, *(np.abs(misses) / (SLIGHT + 5 * sds))))
 
 
 def against_readings(mcmc: bool, seed: int) -> dict[str, object]:
@@ -49,13 +58,14 @@ def against_readings(mcmc: bool, seed: int) -> dict[str, object]:
         return row | {"refused": str(error)}
     except Exception as error:
         return row | {"traceback": repr(error)}
-    campaign, at = result.campaign, result.forecast[0]
-    laws = [fit for fit in result.fits if not any(ANCHORED in found.note for found in fit.parameters.values())]
+    campaign, at, off = result.campaign, result.forecast[0], partial(off_readings, drawn, true_scatter(drawn))
+    alike = len(set(drawn.tests)) == 1  # then a code's law that is anchored at 1000 h claims no earlier reading
+    laws = [fit for fit in result.fits if not (alike and any(ANCHORED in p.note for p in fit.parameters.values()))]
     steel = drawn.supply.specimen(np.random.default_rng(seed))
     truths = [Test(at.stress_mpa, at.temperature_c).relaxation(steel, np.array(f.hours)) for f in result.forecast]
     return row | {
-        "curve": off_readings(drawn, at_readings(result.curve, campaign)) if result.curve else np.inf,
-        "law": max((off_readings(drawn, campaign.predict(fit.law, fit.medians)[0]) for fit in laws), default=0),
+        "curve": off(at_readings(result.curve, campaign)) if result.curve else np.inf,
+        "law": max((off(campaign.predict(fit.law, fit.medians)[0]) for fit in laws), default=0),
         "no law": not result.fits,
         "fit failed": any("failed from every start" in why for why in result.failed.values()),
         **{

@@ -27,15 +27,20 @@ from calib.fitting.fit_law import posteriors_of
 from calib.fitting.likelihood import Likelihood
 from calib.fitting.model import Model, choose_models
 from calib.fitting.options import Options
+from calib.fitting.posterior import Posterior
 from calib.sampling.chain import run_chain
 from calib.steel import Array
 
 SEEDS = range(5)
 
 
+def posterior_of(model: Model, campaign: Campaign) -> Posterior:
+    return next(posteriors_of(model, Likelihood(campaign), Options()))
+
+
 def with_calib(model: Model, campaign: Campaign, start: Array, seed: int) -> Array:
     """It finds ``start`` for itself."""
-    return run_chain(next(posteriors_of(model, Likelihood(campaign))), np.random.default_rng(seed))[0]
+    return run_chain(posterior_of(model, campaign), np.random.default_rng(seed))[0]
 
 
 def with_lmfit(model: Model, campaign: Campaign, start: Array, seed: int) -> Array:
@@ -66,7 +71,7 @@ def _names(model: Model) -> list[str]:
 
 
 def checked_start(model: Model, campaign: Campaign) -> Array:
-    posterior, density = next(posteriors_of(model, Likelihood(campaign))), one_point.density_of(model, campaign)
+    posterior, density = posterior_of(model, campaign), one_point.density_of(model, campaign)
     points = posterior.peak.point + np.random.default_rng(0).normal(0, 0.2 * posterior.prior_sd, (50, len(model.free)))
     np.testing.assert_allclose(list(map(density, posterior.to_free(points))), posterior(points), rtol=1e-7)
     return posterior.to_free(posterior.start[None])[0]

@@ -71,6 +71,7 @@ class Calibration:
     curve: FreeCurve | None = None  # none if it failed the check, or in a result of format 1
     code_values: Mapping[str, Any] = field(default_factory=dict)
     failed: Mapping[str, str] = field(default_factory=dict)
+    smoothed: bool = True  # false in a result whose noise model took a lone noisy specimen as it was read
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", messages(self.warnings))
@@ -102,7 +103,7 @@ class Calibration:
 
     @cached_property
     def likelihood(self) -> Likelihood:
-        return Likelihood(self.campaign)
+        return Likelihood(self.campaign, smoothed=self.smoothed)
 
     @cached_property
     def curve_by_curve(self) -> CurveByCurve:

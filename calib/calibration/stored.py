@@ -113,6 +113,7 @@ def _document(calibration: Calibration) -> dict[str, Any]:
         "acceptance": calibration.acceptance and calibration.acceptance.document(),
         "characteristic": calibration.characteristic,
         "warnings": list(calibration.warnings),
+        "smoothed": calibration.smoothed,
         "options": calibration.options.document(),
         "versions": dict(calibration.versions),
     }
@@ -187,6 +188,7 @@ def _calibration(document: dict[str, Any], folder: Path) -> Calibration:
         curve=_curve(folder / CURVE) if CURVE in document["files"] else None,
         code_values=document.get("code_values", {}),
         failed=document.get("failed", {}),
+        smoothed=document.get("smoothed", False),
     )
 
 

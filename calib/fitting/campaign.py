@@ -50,6 +50,13 @@ def mean_temperature(specimen: Specimen) -> float:
     return float(np.average(seen, weights=np.diff(history.hours[: len(seen)], append=specimen.hours[-1])))
 
 
+def first_change_of_strain(specimen: Specimen) -> float:
+    history = specimen.history
+    if history is None or history.strain is None or not history.changes_strain:
+        return np.inf
+    return float(history.hours[np.argmax(history.strain != 0)])
+
+
 class Campaign:
     """All readings end to end. ``loss`` is relaxation alone, without the drop from a change of strain.
 

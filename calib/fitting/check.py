@@ -7,8 +7,10 @@ import numpy as np
 
 from calib.fitting.campaign import Campaign
 from calib.fitting.likelihood import Likelihood
+from calib.fitting.master_curve import MasterCurve
+from calib.fitting.options import Options
 from calib.fitting.residuals import excused
-from calib.fitting.scales import NOISE
+from calib.fitting.scales import EXPONENT_SCATTER, NOISE, SCATTER
 from calib.steel import Array
 
 SLIGHT = 0.15  # of ln(loss): a miss that is allowed however well the specimens agree
@@ -31,10 +33,29 @@ def miss(predicted: Array, likelihood: Likelihood, spread_sds: float = SPREAD_SD
     return how
 
 
+def needless_miss(predicted: Array, freely: Array, likelihood: Likelihood) -> str:
+    """How a law misses a specimen that the free curve, given as ``freely``, comes much closer to.
+
+    What is left of a specimen's miss by the free curve is its own. The rest is the law's, and scatter is no excuse.
+    """
+    campaign = likelihood.campaign
+    read, fitted, free = (_means(x, campaign) for x in (excused(predicted, campaign), predicted, freely))
+    beyond = np.abs(_levels(fitted, read, campaign)) - np.abs(_levels(free, read, campaign))
+    if len(read) == 1 or beyond.max() <= np.hypot(SLIGHT, SPREAD_SDS * likelihood.master.scatter):
+        return ""
+    return _of_specimen(int(np.argmax(beyond)), fitted, read, campaign)
+
+
+def as_scattered(master: MasterCurve, campaign: Campaign, options: Options) -> dict[str, float]:
+    """Scales at which to hold a fit that has missed: the master curve's scatter, and the usual one of the exponent."""
+    scales = {SCATTER.name: master.scatter, EXPONENT_SCATTER.name: EXPONENT_SCATTER.typical}
+    return {} if len(campaign.specimens) == 1 or scales.keys() & {*options.fix, *options.priors} else scales
+
+
 def _miss(predicted: Array, likelihood: Likelihood, spread_sds: float) -> str:
     campaign = likelihood.campaign
     loss = excused(predicted, campaign)
-    read, fitted = (np.array([part.mean() for part in campaign.split(x)]) for x in (loss, predicted))
+    read, fitted = _means(loss, campaign), _means(predicted, campaign)
     return level_miss(fitted, read, likelihood, spread_sds) or _shape_miss(
         loss, predicted, _faint(read, campaign), campaign
     )
@@ -42,16 +63,14 @@ def _miss(predicted: Array, likelihood: Likelihood, spread_sds: float) -> str:
 
 def level_miss(fitted: Array, read: Array, likelihood: Likelihood, spread_sds: float = SPREAD_SDS) -> str:
     """The same for one loss of each specimen."""
-    faint = _faint(read, likelihood.campaign)
-    levels = np.arcsinh(fitted / faint) - np.arcsinh(read / faint)
+    levels = _levels(fitted, read, likelihood.campaign)
     scatter = likelihood.master.scatter if len(levels) > 1 else 0.0
     if abs(levels.mean()) > np.hypot(SLIGHT, ALL_SDS * scatter / np.sqrt(len(levels))):
         return f"is {_ratio(np.exp(levels.mean()))} the readings"
 
     worst = int(np.argmax(np.abs(levels)))
     if abs(levels[worst]) > np.hypot(SLIGHT, ONE_SDS * scatter):
-        name = likelihood.campaign.specimens[worst].name
-        return f'is {_ratio(fitted[worst] / max(read[worst], 1e-9))} the readings of specimen "{name}"'
+        return _of_specimen(worst, fitted, read, likelihood.campaign)
     if (spread := np.sqrt(np.mean(levels**2))) > np.hypot(SLIGHT, spread_sds * scatter):
         return f"misses the specimens by {100 * spread:.0f} %, where their own scatter is {100 * scatter:.0f} %"
     return ""
@@ -64,6 +83,16 @@ def _shape_miss(loss: Array, predicted: Array, faint: Array, campaign: Campaign)
         return ""
     side, when = "above" if bends[third] > 0 else "below", ("early", "middle", "late")[third]
     return f"lies {side} the {when} readings by {100 * abs(bends[third]):.0f} % of the largest loss"
+
+
+def _means(loss: Array, campaign: Campaign) -> Array:
+    return np.array([part.mean() for part in campaign.split(loss)])
+
+
+def _levels(fitted: Array, read: Array, campaign: Campaign) -> Array:
+    """ln(fitted/read), for losses that are not faint."""
+    faint = _faint(read, campaign)
+    return np.arcsinh(fitted / faint) - np.arcsinh(read / faint)
 
 
 def _faint(read: Array, campaign: Campaign) -> Array:
@@ -91,6 +120,11 @@ def _bend(loss: Array, predicted: Array, faint: float) -> Array:
         return np.zeros(3)
     off = (predicted * loss.sum() / predicted.sum() - loss) / max(loss.max(), faint)
     return np.array([third.mean() for third in np.array_split(off, 3)])
+
+
+def _of_specimen(index: int, fitted: Array, read: Array, campaign: Campaign) -> str:
+    ratio, name = fitted[index] / max(read[index], 1e-9), campaign.specimens[index].name
+    return f'is {_ratio(ratio)} the readings of specimen "{name}"'
 
 
 def _ratio(ratio: float) -> str:

@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from calib.fitting import notes
 from calib.fitting.campaign import Campaign
+from calib.fitting.check import as_scattered
 from calib.fitting.fit import Estimate, Fit
 from calib.fitting.identifiability import determined, narrowed
 from calib.fitting.instrument import DELAY, DRIFT, FAULTS, LATE_ODDS, MOST_LATE
@@ -37,10 +38,11 @@ class _Sample:
     sampler: Sampler | None
 
 
-def posteriors_of(model: Model, likelihood: Likelihood) -> Iterator[Posterior]:
+def posteriors_of(model: Model, likelihood: Likelihood, options: Options) -> Iterator[Posterior]:
     """The posterior from one start after another. There is none if the law cannot show any loss here.
 
     The first start is least squares. The second is the peak under generous scales, where level outweighs shape.
+    The last attempt holds the scales whose effects could carry the law away from the level of the readings.
     """
     campaign = likelihood.campaign
     trial = starting_values(model, campaign)
@@ -55,6 +57,11 @@ def posteriors_of(model: Model, likelihood: Likelihood) -> Iterator[Posterior]:
         scales = {p.name: _GENEROUS.get(p.name, p.typical) for p in model.nuisances}
         steady = Posterior(replace(model, free=model.steel_parameters, fixed=model.fixed | scales), likelihood, trial)
         yield Posterior(model, likelihood, scales | steady.at_peak())
+
+        if held := as_scattered(likelihood.master, campaign, options):
+            held |= {p.name: _GENEROUS[p.name] for p in model.free if p == DISCREPANCY}
+            free = tuple(p for p in model.free if p.name not in held)
+            yield Posterior(replace(model, free=free, fixed=model.fixed | held), likelihood, scales | steady.at_peak())
 
 
 def _plausible(parameter: Parameter, value: float, sds: float = 5.0) -> bool:

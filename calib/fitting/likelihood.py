@@ -16,7 +16,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from calib.data.dataset import Specimen
-from calib.fitting.campaign import Campaign
+from calib.fitting.campaign import Campaign, first_change_of_strain
 from calib.fitting.effects import Effects, correlation
 from calib.fitting.master_curve import MasterCurve, master_curve
 from calib.fitting.scales import DISCREPANCY, EXPONENT_SCATTER, NOISE, RATE_SHARE, SCATTER, WANDER
@@ -25,10 +25,10 @@ from calib.steel import Array
 
 Values = Mapping[str, ArrayLike]
 
-_OWN = 3  # effects of a specimen: factor, rate and exponent
 _SHARED_SIZES = np.array([1, 1, 0.5, 0.25])  # of the discrepancy's polynomials, from the straight line up
+_AFTER_STEP = 20  # a law's error in the answer to a step of strain, over its discrepancy
 _SMOOTH = 4  # degree of a polynomial in ln t that leaves only noise
-_NOISY = 0.05  # of the usual loss
+_PULL = 0.4  # standard errors
 _AT_ONCE = 200_000  # numbers in an array that stays in the processor's cache
 
 
@@ -46,13 +46,14 @@ def modes_that_count(clock: Array) -> int:
 class Likelihood:
     """Specimens are padded to one length, so arrays run (specimen, reading or mode, walker or column)."""
 
-    def __init__(self, campaign: Campaign, every_mode: bool = False) -> None:
+    def __init__(self, campaign: Campaign, every_mode: bool = False, smoothed: bool = True) -> None:
         self.campaign, self.master = campaign, master_curve(campaign)
         self._clocks = [self.clock(specimen, specimen.hours) for specimen in campaign.specimens]
         floors, relative = zip(*map(known_errors, campaign.specimens), strict=True)
         self._floor = np.array(floors)[:, None, None]
-        sizes = map(_denoised, campaign.split(campaign.loss), campaign.specimens)
-        self._size = np.maximum(np.concatenate(list(sizes)) if campaign.of_supply else campaign.loss, 0)
+        losses = campaign.split(campaign.loss)
+        smooth = np.concatenate(list(map(denoised, losses, self._clocks))) if smoothed else campaign.loss
+        self._size = np.maximum(smooth, 0)
 
         kept = [len(clock) if every_mode else modes_that_count(clock) for clock in self._clocks]
         count, longest = len(campaign.slices), max(map(len, self._clocks))
@@ -70,14 +71,16 @@ class Likelihood:
             self._strength[i, :m, 0] = np.maximum(strength[-m:], 0)
             self._is_reading[i, :n] = self._is_mode[i, :m] = 1
         clock = np.concatenate(self._clocks)
-        self._own = self._in_modes(own_effects(self.master, clock))
-        self._shared = self._in_modes(shared_effects(clock))
+        own = self._size[:, None] * own_effects(self.master, clock)
+        step = step_effect(campaign, self.master, self._size)
+        self._own = self._in_modes(np.column_stack([own, step]) if step.any() else own)
+        self._shared = self._in_modes(self._size[:, None] * shared_effects(clock))
 
         # Factors act on the logarithm of a loss, but a reading near zero has none. asinh(loss/knee) is the
         # logarithm well above the knee and linear below it.
-        knees = map(partial(knee_of, among_others=count > 1), campaign.split(campaign.loss), campaign.specimens)
+        knees = map(partial(knee_of, among_others=count > 1), losses, campaign.specimens)
         self._knee = np.array(list(knees))[:, None, None]
-        loss = campaign.loss[self._index][..., None]
+        loss, self._noise = smooth[self._index][..., None], self._in_modes((campaign.loss - smooth)[:, None])
         self._project = self._modes * np.hypot(loss, self._knee).transpose(0, 2, 1)
         self._stretched = np.arcsinh(loss / self._knee)
         totals = self._is_reading[:, None] @ np.maximum(loss, 0)
@@ -100,7 +103,7 @@ class Likelihood:
         law = predicted.T[self._index]
         scale = np.maximum(self._share @ law, self._least)
         stretched = np.arcsinh(law * (1 / (scale * self._knee)))
-        return self._project @ (self._stretched - stretched) - self._own[..., :1] * np.log(scale)
+        return self._project @ (self._stretched - stretched) - self._own[..., :1] * np.log(scale) + self._noise
 
     def log_likelihood(self, residual: Array, values: Values) -> Array:
         """For each walker of a :meth:`residual` or of ``values``, up to a constant that all laws share.
@@ -112,26 +115,26 @@ class Likelihood:
         weighted = residual * precision
         squares = np.einsum("inw,inw->w", np.broadcast_to(residual, weighted.shape), weighted)
         log_det = self._is_mode.ravel() @ np.log(variance).reshape(self._is_mode.size, -1)
-        own, discrepancy = own_sizes(values).T ** 2, _scale(values, DISCREPANCY) ** 2
+        own, discrepancy = self._sizes(values).T ** 2, _scale(values, DISCREPANCY) ** 2
         if not (own.any() or discrepancy.any()):
             return -(squares + log_det) / 2
 
         columns, own_pairs, shared_pairs = self._pairs
-        walkers, shared = weighted.shape[2], len(_SHARED_SIZES)
+        walkers, shared, count = weighted.shape[2], len(_SHARED_SIZES), len(own)
         precision = np.broadcast_to(precision, weighted.shape)
         with_residual = columns @ weighted
         rows = [np.hstack([pairs @ precision, with_residual[:, j, None]]) for j, pairs in enumerate(own_pairs)]
         rest = np.empty((shared + 1, shared + 1, walkers))  # of the shared columns and the residual
         rest[:-1, :-1] = (shared_pairs @ precision.reshape(-1, walkers)).reshape(shared, shared, -1)
-        rest[-1, :-1] = rest[:-1, -1] = with_residual[:, _OWN:].sum(axis=0)
+        rest[-1, :-1] = rest[:-1, -1] = with_residual[:, count:].sum(axis=0)
         rest[-1, -1] = squares
         for j, row in enumerate(rows):
             inflation = 1 + own[j] * row[:, :1]
             log_det = log_det + np.log(inflation).sum(axis=(0, 1))
             gain = row * (own[j] / inflation)
-            for later in range(1, _OWN - j):
+            for later in range(1, count - j):
                 rows[j + later] -= gain[:, later, None] * row[:, later:]
-            rest -= np.einsum("iaw,ibw->abw", gain[:, _OWN - j :], row[:, _OWN - j :])
+            rest -= np.einsum("iaw,ibw->abw", gain[:, count - j :], row[:, count - j :])
         for _ in range(shared):
             inflation = 1 + discrepancy * rest[0, 0]
             log_det = log_det + np.log(inflation)
@@ -144,7 +147,7 @@ class Likelihood:
         ``columns`` are in modes, as those of :meth:`residual` are.
         """
         values = dict(zip(values, np.broadcast_arrays(*map(np.ravel, values.values())), strict=True))
-        variance, own = self._variance(values).transpose(2, 0, 1), own_sizes(values)
+        variance, own = self._variance(values).transpose(2, 0, 1), self._sizes(values)
         discrepancy = _scale(values, DISCREPANCY)
         shared = len(_SHARED_SIZES) * bool(discrepancy.any())
         columns = np.dstack([self._shared[..., :shared], columns])
@@ -169,7 +172,7 @@ class Likelihood:
         """
         variance, residual = self._variance(values).transpose(2, 0, 1), residual.transpose(2, 0, 1)[..., None]
         shared = self._shared * np.broadcast_to(_scale(values, DISCREPANCY), len(residual))[:, None, None, None]
-        directions = self._own * own_sizes(values)[:, None, None]
+        directions = self._own * self._sizes(values)[:, None, None]
         white, inflation = _whiten(np.concatenate([shared, residual], axis=3), variance[..., None], directions)
         own = white.swapaxes(2, 3) @ white
         whole = own.sum(axis=1, keepdims=True)
@@ -190,7 +193,7 @@ class Likelihood:
         variance, (modes,) = self._variance(values)[0].T[..., None], self._modes
         units = modes if len(modes) == modes.shape[1] else np.eye(len(modes))
         columns = np.dstack([np.broadcast_to(units, (len(variance), *units.shape)), residual[0].T])
-        white = _whiten(columns, variance, self._own * own_sizes(values)[:, None])[0]
+        white = _whiten(columns, variance, self._own * self._sizes(values)[:, None])[0]
         precision, pull = (white[..., :-1] ** 2).sum(axis=1), (white[..., :-1] * white[..., -1:]).sum(axis=1)
         return (np.log(precision / (2 * np.pi)) - pull**2 / precision) / 2
 
@@ -201,7 +204,7 @@ class Likelihood:
     def surprises(self, predicted: Array, values: Values) -> Array:
         """Each reading's miss from what the specimen's others foretell, in standard deviations."""
         columns = np.dstack([self._modes, self.residual(predicted)])
-        white = _whiten(columns, self._variance(values), self._own * own_sizes(values))[0]
+        white = _whiten(columns, self._variance(values), self._own * self._sizes(values))[0]
         readings, residual, real = white[..., :-1], white[..., -1:], self._is_reading > 0
         return (readings * residual).sum(axis=1)[real] / np.sqrt((readings**2).sum(axis=1)[real])
 
@@ -221,7 +224,7 @@ class Likelihood:
 
         index, predicted = tested
         rows, own_clock = self.campaign.slices[index], self._clocks[index]
-        modes, directions = self._modes[index, :, : len(own_clock)], self._own[index] * sizes
+        modes, directions = self._modes[index, :, : len(own_clock)], self._own[index, :, : own.shape[2]] * sizes
         drift = modes @ (self._size[rows, None] * correlation(own_clock, clock))
         reading_sd = self.reading_sd(values, index)
         reading_variance, wander_variance = reading_sd[..., None] ** 2, wander[..., None] ** 2
@@ -234,9 +237,13 @@ class Likelihood:
         gain = white[..., 1:].transpose(0, 2, 1)
         return Effects(np.einsum("dtn,dn->dt", gain, white[..., 0]), gain, reading_sd, own, wander, clock)
 
-    def _in_modes(self, log_factors: Array) -> Array:
-        """What columns of ln(factor) at the readings add to them."""
-        return self._modes @ (self._size[:, None] * log_factors)[self._index]
+    def _in_modes(self, columns: Array) -> Array:
+        return self._modes @ columns[self._index]
+
+    def _sizes(self, values: Values) -> Array:
+        """Of the own effects that these tests have. The worse a law's shape, the less it is trusted after a step."""
+        sizes = np.broadcast_arrays(*own_sizes(values).T, _AFTER_STEP * _scale(values, DISCREPANCY))
+        return np.column_stack(sizes)[:, : self._own.shape[2]]
 
     def _variance(self, values: Values) -> Array:
         return self._strength * _scale(values, WANDER) ** 2 + (self._floor + _scale(values, NOISE) ** 2)
@@ -246,7 +253,7 @@ class Likelihood:
         """The effects' columns, each own one times those from it on, and the shared ones times each other."""
         columns = np.ascontiguousarray(np.dstack([self._own, self._shared]).transpose(0, 2, 1))
         shared = np.einsum("ina,inb->abin", self._shared, self._shared).reshape(len(_SHARED_SIZES) ** 2, -1)
-        return columns, [columns[:, j, None] * columns[:, j:] for j in range(_OWN)], shared
+        return columns, [columns[:, j, None] * columns[:, j:] for j in range(self._own.shape[2])], shared
 
 
 def known_errors(specimen: Specimen) -> tuple[float, Array]:
@@ -267,6 +274,26 @@ def own_effects(master: MasterCurve, clock: Array) -> Array:
     return np.column_stack([np.ones(len(clock)), master.slope(clock) / master.slope(master.pivot), master.rise(clock)])
 
 
+def step_effect(campaign: Campaign, master: MasterCurve, loss: Array) -> Array:
+    """The change of each loss with a factor on the law that acts only once the specimen's strain has changed.
+
+    The steel goes on from the loss that it had then, so the factor takes hold as the time since the step outgrows the
+    equivalent time of that start.
+    """
+    effect = np.zeros(len(loss))
+    for specimen, own, found in zip(campaign.specimens, campaign.split(loss), campaign.split(effect), strict=True):
+        step = first_change_of_strain(specimen)
+        if specimen.hours[0] < step < specimen.hours[-1]:
+            steady = int(np.sum(specimen.hours < step))
+            clock = campaign.clock(specimen, np.insert(specimen.hours, steady, step)[steady - 1 :], master.q_over_kb)
+            start = own[steady - 1] * np.exp(np.diff(master.rise(clock[:2]))) + 1e-12
+            share = (start / np.maximum(own[-1], start)) ** (1 / master.slope(clock[1]))  # of the last equivalent time
+            elapsed = np.expm1(clock[2:] - clock[1])
+            elapsed *= (1 - share) / elapsed[-1]
+            found[steady:] = own[steady:] * elapsed / (elapsed + share + 1e-12)
+    return effect
+
+
 def own_sizes(values: Values) -> Array:
     """The standard deviations of those three effects, a row for each row of ``values``."""
     scatter, share, exponent = (_scale(values, scale) for scale in (SCATTER, RATE_SHARE, EXPONENT_SCATTER))
@@ -278,24 +305,26 @@ def _scale(values: Values, scale: Parameter) -> Array:
     return np.ravel(values.get(scale.name, 0.0))
 
 
-def _smoothed(loss: Array, specimen: Specimen) -> Array:
-    clock = np.log(specimen.hours)
+def _smoothed(loss: Array, clock: Array) -> Array:
     return Polynomial.fit(clock, loss, _SMOOTH)(clock)
 
 
-def _denoised(loss: Array, specimen: Specimen) -> Array:
-    """What a factor acts on. Were that the readings of a noisy specimen, a factor could explain their noise."""
-    if len(np.unique(specimen.hours)) <= _SMOOTH + 2 or np.all(np.diff(loss) >= 0):
+def denoised(loss: Array, clock: Array) -> Array:
+    """What a factor acts on. Were that the readings of a noisy specimen, a factor could explain their noise.
+
+    It would pull the level by the noise times the number of readings, over the loss, in units of its standard error.
+    """
+    if len(np.unique(clock)) <= _SMOOTH + 2 or np.all(np.diff(loss) >= 0):
         return loss
-    smooth = _smoothed(loss, specimen)
-    return smooth if np.std(loss - smooth) > _NOISY * np.median(np.abs(loss)) else loss
+    smooth = _smoothed(loss, clock)
+    return smooth if len(loss) * np.std(loss - smooth) > _PULL * np.median(np.abs(loss)) else loss
 
 
 def knee_of(loss: Array, specimen: Specimen, among_others: bool) -> float:
     """Among others it is no higher than the noise needs, or precise readings would draw a fit to use its bend."""
     knee = 0.1 * float(np.median(np.abs(loss)))
     if among_others and len(loss) > _SMOOTH + 2:
-        knee = min(knee, 10 * float(np.std(loss - _smoothed(loss, specimen))))
+        knee = min(knee, 10 * float(np.std(loss - _smoothed(loss, np.log(specimen.hours)))))
     return max(knee, 3 * specimen.resolution / np.sqrt(12), -3 * loss.min(), 1e-6)
 
 

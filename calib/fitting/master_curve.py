@@ -14,8 +14,7 @@ from numpy.polynomial import Polynomial
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import minimize_scalar
 
-from calib.data.dataset import Specimen
-from calib.fitting.campaign import Campaign
+from calib.fitting.campaign import Campaign, first_change_of_strain
 from calib.fitting.scales import NOISE, SCATTER
 from calib.laws.temperature import Q_OVER_KB, acceleration
 from calib.steel import Array
@@ -88,7 +87,7 @@ class _Regression:
         loss = np.maximum(campaign.loss, 1e-9)
         error = np.repeat([max(s.resolution, NOISE.typical) for s in campaign.specimens], self._counts)
         error = np.maximum(error, campaign.errors) / loss
-        steady = np.concatenate([specimen.hours < _first_change_of_strain(specimen) for specimen in campaign.specimens])
+        steady = np.concatenate([specimen.hours < first_change_of_strain(specimen) for specimen in campaign.specimens])
         self._weight = np.where(steady, 1, 0.01) / np.hypot(_WITHIN, error)
         self._totals = np.add.reduceat(self._weight**2, self._starts)
         self._level_weight = 1 / np.sqrt(_BETWEEN**2 + 1 / self._totals)
@@ -113,10 +112,3 @@ class _Regression:
         trend = Polynomial(solution[:4], domain=[centre - 1, centre + 1]).deriv() + USUAL_SLOPE
         span = float(clock.min()), float(clock.max())
         return float(np.sum((rows @ solution) ** 2)), trend, span, _BETWEEN * between @ solution
-
-
-def _first_change_of_strain(specimen: Specimen) -> float:
-    history = specimen.history
-    if history is None or history.strain is None or not history.changes_strain:
-        return np.inf
-    return float(history.hours[np.argmax(history.strain != 0)])

@@ -1,12 +1,14 @@
 """The free curve given the readings: fitted from one start after another, until it passes through them."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from calib.fitting.campaign import Campaign
-from calib.fitting.check import FREE_SDS, miss
+from calib.fitting.check import FREE_SDS, as_scattered, miss
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.options import Options
 from calib.fitting.scales import NOISE, SCALES
 from calib.forecast.curve import FreeCurve
@@ -18,6 +20,7 @@ from calib.laws.temperature import Q_OVER_KB
 from calib.steel import Array
 
 CHECKED = 40  # one draw in so many
+_Attempt = tuple[FreeCurve, tuple[Outlier, ...], Likelihood]  # that of the readings that are no outliers
 
 
 class FittedCurve(NamedTuple):
@@ -35,19 +38,29 @@ def honoured(name: str, campaign: Campaign) -> bool:
 
 
 def free_curve(campaign: Campaign, options: Options, shapes: Shapes = SHAPES) -> FittedCurve:
-    shapes = shapes if campaign.shows_shape else PUBLISHED
+    """The first attempt that is as close to the readings as a law must be, or else the first that is close enough."""
+    attempts = []
     with np.errstate(all="ignore"):
-        attempts = []
-        for attempt in _attempts(campaign, options, shapes):
-            if not attempt.miss:
-                return attempt
-            attempts.append(attempt)
-    return attempts[0]
+        for curve, outliers, likelihood in _attempts(campaign, options, shapes if campaign.shows_shape else PUBLISHED):
+            predicted = at_readings(curve, likelihood.campaign)
+            if not miss(predicted, likelihood):
+                return FittedCurve(curve, outliers, "")
+            attempts.append(FittedCurve(curve, outliers, miss(predicted, likelihood, FREE_SDS)))
+    return min(attempts, key=lambda attempt: bool(attempt.miss))
 
 
-def _attempts(campaign: Campaign, options: Options, shapes: Shapes) -> Iterator[FittedCurve]:
-    """Across temperatures there may be several peaks, so all starts are solved, and the highest comes first."""
+def _attempts(campaign: Campaign, options: Options, shapes: Shapes) -> Iterator[_Attempt]:
+    """From each start. Then again with the specimens' effects kept small, so that they cannot carry a common miss."""
     whole = CurvePosterior(campaign, options, shapes)
+    yield from _from_each_start(whole, options, shapes)
+    if held := as_scattered(whole.likelihood.master, campaign, options):
+        options = replace(options, fix={**options.fix, **held})
+        yield from _from_each_start(CurvePosterior(campaign, options, shapes), options, shapes)
+
+
+def _from_each_start(whole: CurvePosterior, options: Options, shapes: Shapes) -> Iterator[_Attempt]:
+    """Across temperatures there may be several peaks, so all starts are solved, and the highest comes first."""
+    campaign = whole.campaign
     solutions: Iterable[tuple[int, Solved]] = enumerate(map(whole.solve, whole.coordinates.starts()))
     if not campaign.one_temperature:
         solutions = sorted(solutions, key=lambda pair: -pair[1].log_weights.max())
@@ -60,9 +73,7 @@ def _attempts(campaign: Campaign, options: Options, shapes: Shapes) -> Iterator[
                 Campaign(without(campaign.dataset, outliers), campaign.reference), options, shapes
             )
             solved = posterior.solve(posterior.coordinates.starts()[number])
-        curve = posterior.draw(solved, np.random.default_rng(options.seed))
-        how = miss(at_readings(curve, posterior.campaign), posterior.likelihood, FREE_SDS)
-        yield FittedCurve(curve, tuple(outliers), how)
+        yield posterior.draw(solved, np.random.default_rng(options.seed)), tuple(outliers), posterior.likelihood
 
 
 def at_readings(curve: FreeCurve, campaign: Campaign) -> Array:

@@ -24,7 +24,7 @@ from calib.steel import Array
 Nodes = Mapping[str, Array]  # the scales by name, each with a value for every node
 
 _NOISE_DEVIATES = np.linspace(-2.75, 2.75, 14)
-_GENEROUS_NOISE = 0.03  # of the largest loss
+_GENEROUS_NOISE = 0.03  # of the loss of the specimen that loses least, which more noise would hide
 _UNSEEN_SIZE = 0.4  # in the half of all draws that have such a mechanism
 _FARTHEST = 6.0  # standard deviations of a scale's prior
 _NODES = 128
@@ -95,7 +95,8 @@ class CurvePosterior:
         At first Q/kB stays at its start, since under generous noise its prior would draw it to another peak.
         The nodes of the answer differ in the noise alone.
         """
-        generous = (np.log(_GENEROUS_NOISE * self.campaign.loss.max()) - self._mean) / self._sd
+        least = min(loss.max() for loss in self.campaign.split(self.campaign.loss) if loss.max() > 0)
+        generous = (np.log(_GENEROUS_NOISE * least) - self._mean) / self._sd
         deviates = np.where(self._is_noise, np.clip(generous, *_NOISE_DEVIATES[[0, -1]]), 0.0)
         point, mix = start, len(self.coordinates.odds) // 2
         for done in range(_ROUNDS):

@@ -16,11 +16,15 @@ from calib.calibration import comparison
 from calib.calibration import run as running
 from calib.calibration.plan import plan
 from calib.calibration.recheck import rechecked, usable
+from calib.fitting.campaign import Campaign
+from calib.fitting.check import miss, needless_miss
+from calib.fitting.likelihood import Likelihood
 from calib.forecast.service import Service
 from calib.report import tables
 from calib.report.formatting import percent_interval
 
 HOURS = np.geomspace(0.1, 1000, 13)
+HARD = (1366, 1783, 2054)  # campaigns whose posterior has a false peak, away from the level of the readings
 STEEL = Supply(power_law, 0.04, 0.16, 0.52, 2.0, 14_600.0, rate_sd=0.0, exponent_sd=0.0)
 
 
@@ -29,7 +33,7 @@ def campaign(supply, ratios=(0.7,), heats=(20.0,), seed=0):
     return run(np.random.default_rng(seed), supply, tests, HOURS).dataset
 
 
-@pytest.mark.parametrize("seed", range(5000, 5008))
+@pytest.mark.parametrize("seed", [*range(5000, 5008), *HARD])
 def test_a_campaign_of_any_design_gets_answers_that_meet_its_readings(seed):
     row = campaigns.against_readings(False, seed)
     assert max(row["curve"], row["law"]) <= 1, row
@@ -69,6 +73,44 @@ def test_a_specimens_own_rate_is_not_read_as_temperature():
     assert q.high - q.low > 2 * standard_error
 
 
+@pytest.mark.parametrize(("seed", "as_if"), [(2, 0.47), (3, 0.52)])
+def test_neither_the_noise_after_a_step_nor_an_odd_answer_to_it_decides_gamma(seed, as_if):
+    """The stepped specimen starts as the others do, and answers its step as if it had another threshold."""
+    supply, step = replace(STEEL, rate_sd=0.08), Held(0.8 * FPU, 20.0, 2.0, drop=200)
+    odd = replace(supply, gamma=as_if)
+    odd = replace(odd, rho=odd.rho * supply.loss(1000, step.stress) / odd.loss(1000, step.stress))
+    data = campaign(supply, ratios=(0.65, 0.7, 0.75, 0.8), seed=seed)
+    (stepped,) = run(np.random.default_rng(seed + 1), odd, [step], HOURS).dataset.specimens
+    data = replace(data, specimens=(*data.specimens, replace(stepped, name="stepped")))
+    gamma = calib.fit(data, "ceb-threshold", mcmc=False).fits[0].parameters["gamma"]
+    assert gamma.low < STEEL.gamma < gamma.high
+
+
+def test_the_noise_of_many_readings_moves_neither_the_level_nor_the_exponent():
+    hours = np.geomspace(0.1, 120, 40)
+    errors = np.random.default_rng(1).normal(0, 0.06, len(hours))
+    table = pd.DataFrame({"Time (h)": hours, "Loss (%)": (1.5 * (hours / 1000) ** 0.22 + errors).round(3)})
+    result = calib.fit(table, "ceb-power", mcmc=False)
+    assert result.fits[0].parameters["k"].low < 0.22 < result.fits[0].parameters["k"].high
+    assert result.predict(100).loss == pytest.approx(0.015 * 0.1**0.22, rel=0.05)
+
+
+def test_scatter_is_no_excuse_for_a_miss_that_the_free_curve_does_not_have():
+    tests = Campaign(campaign(replace(STEEL, rate_sd=0.12), ratios=(0.6, 0.65, 0.7, 0.75, 0.8), heats=(20.0, 40.0)))
+    likelihood, law = Likelihood(tests), tests.loss.copy()
+    law[tests.slices[3]] *= 1.5
+    assert not miss(law, likelihood)
+    assert needless_miss(law, tests.loss, likelihood) == 'is 50 % above the readings of specimen "S4"'
+    assert not needless_miss(law, law, likelihood)
+
+
+def test_a_codes_law_is_not_offered_for_a_campaign_that_it_meets_only_at_1000_hours():
+    supply = replace(STEEL, k=0.08)
+    alone, several = (calib.fit(campaign(supply, ratios), mcmc=False) for ratios in ([0.7], [0.7, 0.72, 0.74]))
+    assert "mc78" in [fit.law.name for fit in alone.fits]
+    assert "does not suit" in several.failed["mc78"]
+
+
 def test_heat_that_scales_the_loss_is_forecast_between_and_beyond_the_tests():
     def loss(celsius, hours):
         return 2 * np.exp((celsius - 60) / 50) * (1 - 1 / (1 + (hours / 30) ** 0.4))
@@ -106,10 +148,12 @@ def test_a_bundled_campaign_gives_back_what_made_it(name, law, made_with, named)
 
 
 def test_equation_19_meets_buckler_and_scribner():
-    fit = calib.fit("buckler-scribner", "bazant-yu", mcmc=False).fits[0]
-    rho = fit.parameters["rho"]
-    assert rho.low < rho.least_squares < rho.high
-    assert fit.at_1000h.value == pytest.approx(0.058, rel=0.15)  # the paper's ρ1 at 0.7 fpu
+    """The printed losses scatter too much for each to be met within 15 %: the best ρ0 and γ miss one by 19 %."""
+    result = calib.fit("buckler-scribner", "bazant-yu", mcmc=False)
+    printed = {1117: 0.024, 1214: 0.029, 1303: 0.052, 1400: 0.058, 1490: 0.080}
+    misses = [result.predict(1000, stress=f"{mpa}MPa").loss / rho1 - 1 for mpa, rho1 in printed.items()]
+    assert np.sqrt(np.mean(np.square(misses))) < 0.15
+    assert result.fits[0].at_1000h.value == pytest.approx(printed[1400], rel=0.15)
 
 
 def test_a_law_that_misses_is_named_and_gives_no_numbers():
@@ -135,7 +179,7 @@ def test_a_fit_that_fails_is_tried_again_and_then_told_from_a_law_that_does_not_
 
     assert spoilt(1).fits[0].parameters["k"].value == pytest.approx(0.16, rel=0.05)
     with pytest.raises(calib.InputError, match="fit of ceb-power failed from every start"):
-        spoilt(2)
+        spoilt(3)
 
 
 def test_with_no_law_the_forecast_stands_and_is_stored_and_reported(monkeypatch, cli):
