@@ -19,6 +19,7 @@ ONE_SDS = 5.0  # and standard deviations for any one specimen, since the scatter
 SPREAD_SDS = 1.5  # for the root mean square of their misses
 FREE_SDS = 3.0  # the same for the free curve, whose forecast counts those misses as scatter
 GROSS_SHAPE = 0.2  # of a specimen's largest loss, in a third of its readings
+_LEAST = 0.07  # of scatter that a free curve may have absorbed
 _FAINT = 0.1  # of the usual loss
 
 
@@ -36,12 +37,14 @@ def miss(predicted: Array, likelihood: Likelihood, spread_sds: float = SPREAD_SD
 def needless_miss(predicted: Array, freely: Array, likelihood: Likelihood) -> str:
     """How a law misses a specimen that the free curve, given as ``freely``, comes much closer to.
 
-    What is left of a specimen's miss by the free curve is its own. The rest is the law's, and scatter is no excuse.
+    What is left of a specimen's miss by the free curve is its own. The rest is the law's. Where the master curve is too
+    stiff for the steel, its scatter is too large, so those own misses are the yardstick if they are smaller.
     """
     campaign = likelihood.campaign
     read, fitted, free = (_means(x, campaign) for x in (excused(predicted, campaign), predicted, freely))
-    beyond = np.abs(_levels(fitted, read, campaign)) - np.abs(_levels(free, read, campaign))
-    if len(read) == 1 or beyond.max() <= np.hypot(SLIGHT, SPREAD_SDS * likelihood.master.scatter):
+    own = _levels(free, read, campaign)
+    beyond, scatter = np.abs(_levels(fitted, read, campaign)) - np.abs(own), np.sqrt(np.mean(own**2) + _LEAST**2)
+    if len(read) == 1 or beyond.max() <= np.hypot(SLIGHT, SPREAD_SDS * min(scatter, likelihood.master.scatter)):
         return ""
     return _of_specimen(int(np.argmax(beyond)), fitted, read, campaign)
 
