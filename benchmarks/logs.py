@@ -2,16 +2,18 @@
 
 Run as ``python benchmarks/logs.py [COUNT [FIRST_SEED]]``. The logs are simulated, from three shapes of curve that
 the reader is not told. An answer is right if the last loss lies within the noise of the true one, and the test keeps
-its length. Cyclic tests are drawn too, and must be refused.
+its length. Cyclic tests are drawn too, and must be refused; so are tests of strand that each meet one mishap.
 """
 
 import sys
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import median_filter
+from scipy.signal import lfilter
 
 import calib
 
@@ -24,6 +26,7 @@ RAMPS = {
     "slowing": lambda x: np.sin(np.pi / 2 * x),
     "two speeds": lambda x: np.interp(x, [0, 0.5, 1], [0, 0.8, 1]),
 }
+MISHAPS = ["load step", "slip", "warm days", "paused ramp", "overshoot", "gap", "dropout", "coarse readings", "filter"]
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,8 @@ def between(rng: np.random.Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
-def draw_curve(rng: np.random.Generator, shape: str, length: float) -> Callable[[np.ndarray], np.ndarray]:
-    final, k, delay = between(rng, 0.005, 0.6), rng.uniform(0.1, 0.4), length * between(rng, 1e-5, 1e-2)
+def draw_curve(rng: np.random.Generator, shape: str, length: float, most: float) -> Callable[[np.ndarray], np.ndarray]:
+    final, k, delay = between(rng, 0.005, most), rng.uniform(0.1, 0.4), length * between(rng, 1e-5, 1e-2)
     return {
         "power law": lambda t: final * (t / length) ** k,
         "logarithm": lambda t: final * np.log1p(t / delay) / np.log1p(length / delay),
@@ -92,8 +95,9 @@ def as_logged(rng: np.random.Generator, seconds: np.ndarray, share: np.ndarray, 
     return frame
 
 
-def draw(seed: int, top_logged: bool = True) -> Drawn:
-    """Unless ``top_logged``, there is no hold and the logger keeps its own time, so no reading has the initial load."""
+def draw(seed: int, top_logged: bool = True, most: float = 0.6) -> Drawn:
+    """Unless ``top_logged``, there is no hold and the logger keeps its own time, so no reading has the initial load.
+    The test loses up to the ``most``."""
     rng = np.random.default_rng(seed)
     options = {
         "shape": ["power law", "logarithm", "levelling"],
@@ -121,9 +125,9 @@ def draw(seed: int, top_logged: bool = True) -> Drawn:
     if kinds["sampling"] == "free-running":  # a logger that knows nothing of the machine
         ages = before[-1] - zero + interval * np.arange(1, max(300 / interval, between(rng, 300, 10_000)))
         ages, length = np.maximum(ages, 0), float(ages[-1])
-        loss = draw_curve(rng, kinds["shape"], length)
+        loss = draw_curve(rng, kinds["shape"], length, most)
     else:  # the machine logs its change of control, so time zero has a reading
-        loss = draw_curve(rng, kinds["shape"], length)
+        loss = draw_curve(rng, kinds["shape"], length, most)
         before, ages = np.append(before, zero), draw_times(rng, kinds["sampling"], loss, length)
     loading = np.interp(before, *seating) + RAMPS[kinds["ramp"]](np.clip((before - start) / ramp, 0, 1))
     share, travel = np.concatenate([loading, 1 - loss(ages)]), np.concatenate([loading, np.ones(len(ages))])
@@ -152,6 +156,57 @@ def draw(seed: int, top_logged: bool = True) -> Drawn:
     return Drawn(frame, loss, length, noise, kinds, zero)
 
 
+def draw_mishap(seed: int, mishap: str) -> Drawn:
+    """A test that loses up to 5 %, and meets one of ``MISHAPS``.
+
+    A step or a slip ends the true test. The swing of a warm day widens the noise.
+    """
+    log, rng = draw(seed, most=0.05), np.random.default_rng([seed, 1])
+    seconds, loads, *extension = log.frame.to_numpy().T.copy()
+    ages, share, kept = seconds - log.zero, loads / LOAD, np.ones(len(loads), dtype=bool)
+    test = np.flatnonzero((ages > 0) & (ages < log.seconds + 0.001))
+    row = test[int(len(test) * rng.uniform(0.3, 0.8))]
+    span = slice(row, row + int(between(rng, 2, max(len(test) / 8, 3))))
+    top = int(np.flatnonzero(median_filter(share[: test[0]], 5) < 0.97)[-1])
+    if mishap in ("load step", "slip"):
+        row = min(int(np.searchsorted(ages, log.seconds * rng.uniform(0.1, 0.7))), test[-5])
+        size = between(rng, 0.002, 0.015) + 20 * log.noise if mishap == "slip" else rng.uniform(0.04, 0.2)
+        size *= 1 if mishap == "slip" else rng.choice([-1, 1])
+        share[row:] *= 1 - size
+        for travel in extension if mishap == "load step" else ():
+            travel[row:] -= 7.1 * size
+        log = replace(log, seconds=float(ages[row - 1]))
+    elif mishap == "warm days":
+        swing = between(rng, 2e-4, 2e-3)
+        share -= swing * np.sin(2 * np.pi * np.clip(ages, 0, log.seconds) / 86_400)
+        log = replace(log, noise=float(np.hypot(log.noise, swing / 5 * min(log.seconds / 13_000, 1))))
+    elif mishap == "paused ramp":
+        at = int(np.flatnonzero(median_filter(share[: top + 1], 5) < rng.uniform(0.3, 0.9))[-1])
+        waits = np.linspace(0, between(rng, 5, 60), int(between(rng, 3, 30)))[1:]
+        paused = [seconds[at] + waits, share[at] + rng.normal(0, log.noise, len(waits)), *(e[at] for e in extension)]
+        seconds[at + 1 :] += waits[-1]
+        columns = zip((seconds, share, *extension), paused, strict=True)
+        seconds, share, *extension = (np.insert(old, [at + 1] * len(waits), new) for old, new in columns)
+        log, kept = replace(log, zero=log.zero + waits[-1]), np.ones(len(share), dtype=bool)
+    elif mishap == "overshoot" and log.kinds["hold"] == "hold":
+        arrives = top + np.argmax(share[top:] > 0.999)
+        since = np.maximum(seconds - seconds[arrives], 0) / (-ages[arrives] / between(rng, 15, 50))
+        share += between(rng, 0.002, 0.02) * since * np.exp(1 - since) * (ages < 0)
+    elif mishap == "gap":
+        kept[span] = False
+    elif mishap == "dropout":
+        share[span] = 0
+    elif mishap == "coarse readings":
+        step = rng.choice([0.01, 0.02, 0.05, 0.1]) / LOAD
+        share, log = step * np.round(share / step), replace(log, noise=float(np.hypot(log.noise, step / 12**0.5)))
+    elif mishap == "filter":
+        memory = rng.uniform(0.5, 0.9)
+        share += lfilter([(1 - memory**2) ** 0.5], [1, -memory], rng.normal(0, log.noise, len(share)))
+        log = replace(log, noise=2**0.5 * log.noise)
+    columns = zip(log.frame, (seconds.round(3), (LOAD * share).round(3), *extension), strict=True)
+    return replace(log, frame=pd.DataFrame(dict(columns))[kept], kinds=log.kinds | {"mishap": mishap})
+
+
 def draw_cyclic(seed: int) -> pd.DataFrame:
     """A test of 2 to 40 load cycles, of one height or growing, from a preload or about a mean load."""
     rng = np.random.default_rng(seed)
@@ -174,6 +229,8 @@ def outcome(log: Drawn) -> str:
     loss, (less, more) = specimen.loss[-1], specimen.initial_doubt
     allowed = 5 * 2**0.5 * log.noise + 1e-5
     low, high = true[0] - allowed, true[1] + allowed
+    if log.kinds.get("mishap") in ("load step", "slip") and seconds > log.seconds and specimen.doubts:
+        return "doubted"
     if not (low - more < loss < high + less and 0.5 < seconds / log.seconds < 1.5):
         return "wrong"
     if not low < loss < high:
@@ -201,6 +258,8 @@ def main(count: int = 2000, first: int = 0) -> None:
     tally("Logs", {seed: outcome(draw(seed)) for seed in seeds})
     tally("Logs in which no reading has the initial load", {s: outcome(draw(s, False)) for s in seeds[: count // 10]})
     tally("Cyclic tests", {seed: cyclic_outcome(draw_cyclic(seed)) for seed in seeds[: count // 10]})
+    for mishap in MISHAPS:
+        tally(f"Mishap, {mishap}", {seed: outcome(draw_mishap(seed, mishap)) for seed in seeds[: count // 20]})
 
 
 if __name__ == "__main__":
