@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from calib.reading.stages.course import FALLING, HOLD, RAMP, RELAXATION, SEATING, STEADY, Course, Stage
+from calib.reading.stages.changes import is_lowered
+from calib.reading.stages.course import FALLING, HOLD, RAMP, RELAXATION, SEATING, STEADY, UNLOADING, Course, Stage
 from calib.reading.stages.loading import DWELL
 
 _CREEP = 0.01  # of the travel of loading
@@ -30,14 +31,15 @@ def _rivals(course: Course, stage: Stage, main: Stage) -> bool:
         return lasts and main.name == STEADY and load > 0.9 * main_load
     # What follows a partial unloading may fall a little, but not as a test does.
     lowered = stage.first > main.first and load < course.trace.loads[main.last]
-    settled = stage._replace(first=min(stage.first + 2, stage.last))
-    return lasts and not (lowered and course.fall(settled) / load < course.fall(main) / main_load / 8)
+    return lasts and not (lowered and course.fall(stage) / load < course.fall(main) / main_load / 8)
 
 
 def is_doubtful(course: Course, test: Stage) -> bool:
     """Whether a stage starts below an earlier load, or may be the peak of a tensile test or of a load cycle."""
     trace = course.trace
-    if test.name == STEADY and any(s.name == FALLING and s.first >= test.last for s in course.stages):
+    after = next((stage for stage in course.stages if stage.first == test.last), test)
+    slows = after.name == UNLOADING and course.hours(after) > course.hours(test) and not is_lowered(course, after, 0.5)
+    if course.fall(test) < trace.coarse.tolerance and (slows or after.name == FALLING):
         return True  # it may be the hold, and what follows the test
     loading = sum(course.hours(stage) for stage in course.stages if stage.name == RAMP)
     if not trace.typed and course.hours(test) < loading / 2 and not course.is_held(test):
@@ -70,5 +72,4 @@ def is_level(course: Course, test: Stage) -> bool:
 
 def creeps(course: Course, test: Stage) -> bool:
     """Whether the specimen grows longer under a level load."""
-    further, _ = course.stretch(test) or (0.0, 0.0)
-    return further > _CREEP and is_level(course, test)
+    return course.stretch(test)[0] > _CREEP and is_level(course, test)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,9 +21,9 @@ IDLE = 0.25  # of the highest load; less is a preload
 class Stage(NamedTuple):
     """``first`` and ``last`` index the trace. Each stage starts on the last reading of the one before."""
 
-    name: str
     first: int
     last: int
+    name: str = ""
 
 
 class Channels(NamedTuple):
@@ -60,30 +59,20 @@ class Course:
     def fall(self, stage: Stage) -> float:
         return float(self.trace.loads[stage.first] - self.trace.loads[stage.last])
 
-    def stretch(self, stage: Stage) -> tuple[float, float] | None:
-        """How far the specimen was stretched during a stage, and how fast, as shares of the loading before it."""
+    def rate(self, stage: Stage) -> float:
+        return self.fall(stage) / self.hours(stage)
+
+    def stretch(self, stage: Stage) -> tuple[float, float]:
+        """How far and how fast the specimen was stretched in a stage, as shares of its loading; NaN if not known."""
         trace, travel = self.trace, self.channels.travel
         idle = np.flatnonzero(trace.loads[: stage.first] < trace.loads[stage.first] / 2)
-        if travel is None or not len(idle):
-            return None
-        loading = Stage(RAMP, int(idle[-1]), stage.first)
-        start, top, end = travel[trace.rows[[loading.first, stage.first, stage.last]]]
-        if top == start:
-            return None
+        loading = Stage(int(idle.max(initial=0)), stage.first)
+        start, top, end = (0, 0, 0) if travel is None else travel[trace.rows[[loading.first, stage.first, stage.last]]]
+        if top == start or not len(idle) or stage.first == stage.last:
+            return np.nan, np.nan
         further = float((end - top) / (top - start))
         return further, further * self.hours(loading) / self.hours(stage)
 
     def is_held(self, stage: Stage) -> bool:
         """Whether the extension shows that the load fell by itself."""
-        stretch = self.stretch(stage)
-        return stretch is not None and abs(stretch[0]) < 0.2 * self.fall(stage) / self.trace.level
-
-
-def lines_of(trace: Trace, first: int, last: int) -> list[Stage]:
-    """The straight pieces from one corner to another."""
-    inner = trace.corners[np.searchsorted(trace.corners, first, "right") : np.searchsorted(trace.corners, last)]
-    return [Stage("", start, end) for start, end in pairwise([first, *inner.tolist(), last]) if start < end]
-
-
-def rate_of(course: Course, line: Stage) -> float:
-    return course.fall(line) / course.hours(line)
+        return abs(self.stretch(stage)[0]) < 0.2 * self.fall(stage) / self.trace.level

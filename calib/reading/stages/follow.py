@@ -6,39 +6,53 @@ from dataclasses import replace
 import numpy as np
 
 from calib.reading.stages import course as named
-from calib.reading.stages.changes import explained, is_lowered, next_drop, release
+from calib.reading.stages.changes import explained, is_lowered, last_on_curve, next_drop
 from calib.reading.stages.course import IDLE, Channels, Course, Stage
 from calib.reading.stages.hold import end_of_hold
-from calib.reading.stages.loading import cycles, last_rise, ramps, top_of
-from calib.reading.stages.strays import find_strays, find_vibration
+from calib.reading.stages.loading import cycles, ramps, top_of
+from calib.reading.stages.strays import vibration, without_spikes
 from calib.reading.stages.trace import Trace
 
 # Of the travel and the speed of loading. A specimen that is stretched far, or fast and more than by an overshoot,
 # is not held at its length.
 _FAR, _FAST, _NEAR = 0.5, 0.2, 0.03
+_LOADED = (named.RAMP, named.RELAXATION, named.STEADY, named.FALLING, named.STRETCHING)
 
 
 def follow(trace: Trace, channels: Channels) -> Course:
     """The stages of a log, once its stray readings are set aside."""
-    calm = trace if trace.typed else trace.without(find_vibration(trace))
-    stray = find_strays(calm)
-    if calm.coarse is not calm:  # on and near a ramp, a fault must stand out from the scatter of loading
-        plain, smooth, rest = find_strays(calm.coarse), calm.without(stray), np.flatnonzero(~stray)
-        for ramp in ramps(Course(smooth, channels, trace)):
-            near = slice(rest[ramp.first], rest[min(last_rise(smooth, ramp, len(rest) - 1) + 3, len(rest) - 1)] + 1)
-            stray[near] = plain[near]
-    kept = calm.without(stray)
-    course = _staged(Course(kept, channels, trace))
-    if trace.typed or not (gaps := [*_jolts(course), *_interruptions(course)]):
+    course = _staged(Course(without_spikes(trace), channels, trace))
+    if trace.typed:
         return course
-    lost = np.concatenate([np.arange(kept.rows[first] + 1, kept.rows[last]) for first, last in gaps])
-    return _staged(Course(kept.without(np.isin(kept.rows, lost)), channels, trace))
+    holds = {stage.last: stage.first for stage in course.stages if stage.name == named.HOLD}
+    loaded = [s._replace(first=holds.get(s.first, s.first)) for s in course.stages if s.name in _LOADED]
+    rows = np.searchsorted(trace.rows, course.trace.rows)
+    gaps = [(rows[gap.first], rows[gap.last]) for gap in _interruptions(course, loaded)]
+    for first, last in (rows[[stage.first, stage.last]] for stage in loaded if stage.name != named.RAMP):
+        step = trace.last_step(first, last)  # a rough unloading may follow it
+        gaps += [*vibration(trace, first, step), *vibration(trace, step, last)]
+    if gaps:
+        lost = np.concatenate([np.arange(first + 1, last) for first, last in gaps])
+        course = _staged(Course(without_spikes(trace.without(lost)), channels, trace))
+    return replace(course, stages=tuple(_trimmed(course)))
+
+
+def _trimmed(course: Course) -> Iterator[Stage]:
+    """The stages, each relaxation only as far as it stays on its curve."""
+    first, end = 0, len(course.trace.rows) - 1
+    for stage in course.stages:
+        resting = stage.name in (named.RELAXATION, named.STEADY)
+        last = last_on_curve(course, stage, stage.last < end) if resting else stage.last
+        yield Stage(first, last, stage.name)
+        first = last
+    if first < end:
+        yield Stage(first, end, named.UNLOADING if course.fall(Stage(first, end)) > 0 else named.RAMP)
 
 
 def _staged(course: Course) -> Course:
     climbs = ramps(course)
     seated = 0 if course.trace.typed else cycles(course, climbs)
-    stages = [Stage(named.SEATING, 0, climbs[seated].first)] if seated else []
+    stages = [Stage(0, climbs[seated].first, named.SEATING)] if seated else []
     ends = [*(ramp.first for ramp in climbs[1:]), len(course.trace.rows) - 1]
     for ramp, end in zip(climbs[seated:], ends[seated:], strict=False):
         stages += _between_ramps(course, stages[-1].last if stages else 0, ramp.first)
@@ -50,22 +64,15 @@ def _staged(course: Course) -> Course:
 def _between_ramps(course: Course, first: int, last: int) -> Iterator[Stage]:
     while first < last:
         zero = end_of_hold(course, first, last)
-        if zero > first:
-            yield Stage(named.HOLD, first, zero)
         drop = next_drop(course, zero, last)
-        end = drop.first if drop else last
-        held = release(course, Stage("", zero, end))
-        if held < end and (not drop or drop.name == named.UNLOADING):
-            drop = Stage(named.UNLOADING, held, drop.last if drop else last)
-        yield _named(course, Stage("", zero, drop.first if drop else last), after_hold=zero > first)
-        if drop:
-            yield drop
-        first = drop.last if drop else last
+        stages = Stage(first, zero, named.HOLD), _named(course, Stage(zero, drop.first), zero > first), drop
+        yield from (stage for stage in stages if stage.last > stage.first)
+        first = drop.last
 
 
 def _named(course: Course, stage: Stage, after_hold: bool) -> Stage:
     trace, fall = course.trace, course.fall(stage)
-    further, speed = course.stretch(stage) or (0.0, 0.0)
+    further, speed = course.stretch(stage)
     few = trace.typed and stage.last - stage.first < 5 and fall < trace.level / 2
     after_ramp = stage.first > 0 and not few
     if trace.loads[stage.first] < IDLE * trace.level:
@@ -81,30 +88,18 @@ def _named(course: Course, stage: Stage, after_hold: bool) -> Stage:
     return stage._replace(name=name)
 
 
-def _jolts(course: Course) -> Iterator[tuple[int, int]]:
-    """The readings on both sides of each dip with which a machine comes to rest at the end of its ramp."""
-    trace = course.trace
-    climbs = [stage for stage in course.stages if stage.name == named.RAMP]
-    loading = min(climbs, key=course.fall, default=course.stages[0])
-    brief = min(course.hours(loading), (trace.hours[-1] - trace.hours[loading.last]) / 20)
-    for rebound in (ramp for ramp in climbs if ramp.first >= loading.last):
-        higher = np.flatnonzero(trace.loads[loading.last : rebound.first] > trace.loads[rebound.last] - trace.tolerance)
-        if len(higher) and course.hours(Stage("", loading.last, rebound.last)) < brief:
-            yield loading.last + int(higher[-1]), rebound.last
-
-
-def _interruptions(course: Course) -> Iterator[tuple[int, int]]:
-    """The readings on both sides of each stretch after which the load takes up its curve again, as after a dropout."""
-    trace = course.trace
-    lasting = [s for s in course.stages if s.name in (named.RELAXATION, named.STEADY, named.HOLD, named.FALLING)]
-    resumed = 0
-    for place, stage in enumerate(lasting):
-        for later in lasting[place + 1 : place + 4] if stage.last > resumed else ():
-            gap = Stage("", stage.last, later.first)
-            expected = min(trace.pace(stage.first, stage.last) * course.hours(gap), max(course.fall(stage), 0))
-            away = np.abs(trace.loads[gap.first : gap.last + 1] - trace.loads[gap.first]).max() > trace.large
-            brief = course.hours(gap) < course.hours(stage) + course.hours(later)
-            if away and brief and -trace.tolerance < course.fall(gap) < trace.tolerance + expected:
-                yield gap.first, gap.last
+def _interruptions(course: Course, loaded: list[Stage]) -> Iterator[Stage]:
+    """The readings on both sides of each stretch after which the load takes up its curve again: a dropout, or the jolt
+    with which a machine comes to rest at the end of its ramp."""
+    trace, resumed = course.trace, 0
+    for place, stage in enumerate(loaded):
+        for later in loaded[place + 1 : place + 7] if stage.last > resumed else ():
+            gap, loads = Stage(stage.last, later.first), trace.loads[stage.last : later.first + 1]
+            before, lost, after = map(course.hours, (stage, gap, later))
+            brief = lost < (min(before, after / 20) if stage.name == named.RAMP else before + after)
+            most = abs(course.fall(stage)) * min(lost / before, 1) + trace.tolerance
+            returns = max(loads.max() - loads[0], loads[-1] - loads.min()) > trace.large
+            if brief and returns and -trace.tolerance < course.fall(gap) < most:
                 resumed = gap.last
+                yield gap
                 break

@@ -1,84 +1,65 @@
 """The hold: the time for which a machine keeps the load level before it lets the specimen relax."""
 
-from collections.abc import Iterator
-from itertools import chain
-
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from calib.reading.stages.changes import SLIGHTLY, drops, is_lowered, is_sudden, next_drop
-from calib.reading.stages.course import HOLD, IDLE, NEAR, Course, Stage, lines_of
+from calib.reading.stages.changes import CLEAR, is_lowered, next_drop
+from calib.reading.stages.course import IDLE, NEAR, Course, Stage
+from calib.reading.stages.trace import Trace
 
 _LEVEL = 0.05  # of an overshoot; the flattest power law adds more as its age doubles
 SHORTEST = 10 / 3600  # hours; a briefer pause is a machine that comes to rest
-_SETTLING = 0.25  # hours, the longest hold in which the load is not yet level
+_SETTLING = 0.25  # hours, within which an overshoot and the hold after it are over
+_EXPONENTS = np.geomspace(0.1, 1, 9)[:, None, None]
 
 
-def end_of_hold(course: Course, first: int, last: int) -> int:
-    """Where a level load starts to relax, or ``first`` if it does so at once."""
+def end_of_hold(course: Course, top: int, last: int) -> int:
+    """Where a level load starts to relax, or the ``top`` of the ramp if it does so at once."""
     trace = course.trace
-    if (first == 0 and trace.typed) or trace.loads[first] < IDLE * trace.level:
-        return first
-    for end in chain(*(find(course, first, last) for find in (_gentle_start, _sudden_starts, _after_overshoots))):
-        drop = next_drop(course, end, last)
-        hold, rest = Stage(HOLD, first, end), Stage("", end, drop.first if drop else last)
-        loaded = trace.loads[rest.last] > 0.1 * trace.level
-        if loaded and course.hours(rest) > course.hours(hold) / 4 and not is_lowered(course, rest):
-            return end
-    return _before_gap(course, first, last)
+    if (top == 0 and trace.typed) or trace.loads[top] < IDLE * trace.level:
+        return top
+    highest = sliding_window_view(np.pad(trace.loads[top : last + 1], (0, NEAR - 1), "edge"), NEAR).max(axis=1)
+    latest, found = min(trace.at(trace.hours[top] + _SETTLING), last), top
+    for skipped in (np.unique(np.geomspace(1, max(latest - top, 1), 16).astype(int)) - 1).tolist():
+        first, load = top + skipped, np.median(trace.loads[top + skipped :][: 3 + skipped // 4])
+        level = Stage(first, first + int(np.argmax(highest[skipped:] < load - 0.75 * trace.tolerance)) - 1)
+        is_level = level.last > first >= found and trace.loads[first] < load + trace.tolerance / 2
+        if is_level and _has_settled(course, top, level) and (end := _knee(trace, top, level)) > top:
+            rest = Stage(end, next_drop(course, end, last).first)
+            lasts = trace.loads[rest.last] > trace.level / 10 and course.hours(rest) > course.hours(Stage(top, end)) / 4
+            found = end if lasts and not is_lowered(course, rest, 0.5) else found
+    return found
 
 
-def _sudden_starts(course: Course, first: int, last: int) -> Iterator[int]:
-    """The readings from which a load that has been level falls, and stays down."""
-    trace = course.trace
-    for drop in drops(trace, first, last):
-        if course.fall(Stage(HOLD, first, drop.first)) > trace.tolerance:
-            return
-        if drop.first > first + (not trace.typed) and is_sudden(course, first, last, drop, SLIGHTLY):
-            yield drop.first
+def _has_settled(course: Course, top: int, level: Stage) -> bool:
+    """Whether a fall from the top to a level load is none, or scatter, or an overshoot: no relaxation stops so."""
+    trace, settling = course.trace, course.hours(Stage(top, level.first))
+    if not settling or level.last - level.first < 2 or course.hours(level) < settling / 2:
+        return not settling
+    before, loads = trace.loads[top : level.first], trace.loads[level.first : level.last + 1]
+    early, late = map(np.median, np.array_split(loads, 2))
+    slope = 2 * (abs(early - late) + 3 * trace.blur / len(loads) ** 0.5) / np.log2(1 + course.hours(level) / settling)
+    rough = len(before) < (NEAR if settling < SHORTEST else 3)  # scatter ends with the ramp
+    rough &= before.mean() - early < 4 * trace.scatter / len(before) ** 0.5
+    stops = slope < max(_LEVEL * (before[0] - late), 4 * trace.blur * rough) and course.hours(level) < _SETTLING
+    return bool(stops or before.mean() < loads[: len(before) + 2].mean())
 
 
-def _after_overshoots(course: Course, first: int, last: int) -> Iterator[int]:
-    """Where the load has come down from the top of its ramp, stayed level, and then falls again."""
-    for line in lines_of(course.trace, first, last)[1:NEAR]:
-        settling, starts = Stage("", first, line.first), _sudden_starts(course, line.first, last)
-        hold = Stage(HOLD, line.first, next(starts, _before_gap(course, line.first, last)))
-        lasts = hold.last - hold.first >= 3 and _SETTLING > course.hours(hold) > max(course.hours(settling), SHORTEST)
-        shaken = np.ptp(np.searchsorted(course.strays, course.trace.rows[[hold.first, min(hold.last + 1, last)]])) > 3
-        if lasts and not shaken and abs(course.fall(hold)) + course.trace.blur < _LEVEL * course.fall(settling):
-            yield hold.last
-
-
-def _gentle_start(course: Course, first: int, last: int) -> Iterator[int]:
-    """Where a level load starts to fall within its noise, if no curve from the top of the ramp fits nearly as well."""
-    trace = course.trace
-    loads = trace.loads[first : last + 1]
-    level = int(np.argmax(loads < np.median(loads[:5]) - trace.tolerance))
-    if not first or level < 10 or np.ptp(loads[: level + 1]) > 2.5 * trace.tolerance:
-        return
-    rows = np.unique(
-        np.linspace(0, min(trace.at(2 * trace.hours[first + level] - trace.hours[first]), last) - first, 100).astype(
-            int
-        )
-    )
-    times, loads = trace.hours[first + rows], (loads[rows] - loads[rows].mean()) / trace.blur
-    shapes = np.maximum(times - times[rows < level, None], 0) ** np.linspace(0.1, 1, 10)[:, None, None]
+def _knee(trace: Trace, top: int, level: Stage) -> int:
+    """The reading from which a power law best fits the fall of a level load, or the ``top`` if that fits as well."""
+    (first, last, _), hours, loads = level, trace.hours, trace.loads
+    slows = hours[last + 1] - hours[last] > hours[last] - hours[top] and trace.rows[last + 1] - trace.rows[last] < 4
+    if top and slows and last - first > (trace.coarse is not trace) and loads[last] - loads[last + 1] > trace.tolerance:
+        return last  # the logger slows down at time zero, so the fall shows only long after
+    steps = np.geomspace(1, last - first + 1, 30).astype(int)
+    rows = np.union1d(np.linspace(first, 2 * last - first, 100).astype(int), last + np.append(steps, 1 - steps))
+    rows = rows[(rows < len(loads)) & ((rows > top) | (trace.coarse is trace))]  # a rough top is on no curve
+    rows = rows[(rows <= last + 1) | (np.abs(loads[rows] - loads[first]) < 4 * abs(loads[last + 1] - loads[first]))]
+    ends = np.append(top, rows[(rows <= last) & (rows > first + 1)])
+    shapes = np.maximum(hours[rows] - hours[ends, None], 0) ** _EXPONENTS
     shapes -= shapes.mean(axis=-1, keepdims=True)
-    misfit = loads @ loads - np.max((shapes @ loads) ** 2 / (np.sum(shapes**2, axis=-1) + 1e-30), axis=0)
-    end = int(misfit.argmin())
-    if (
-        misfit[0] > misfit.min() * 1.1 + 16
-        and misfit.min() < 4 * len(rows)
-        and SHORTEST < times[end] - times[0] < _SETTLING
-    ):
-        yield first + int(rows[end])
-
-
-def _before_gap(course: Course, first: int, last: int) -> int:
-    """Where the logger slows down at time zero, the fall shows only at the next reading, long after."""
-    trace = course.trace
-    loads = trace.loads[first : last + 1]
-    leaves = int(np.argmax(np.abs(loads - np.median(loads[:3])) > 0.75 * trace.tolerance))
-    gap = Stage("", first + leaves - 1, first + leaves)
-    least = 1 if trace.coarse is trace else 2  # a rough top may equal the next reading by chance
-    slows = leaves > least and course.hours(gap) > course.hours(Stage("", first, gap.first))
-    return gap.first if first and slows and course.fall(gap) > trace.tolerance else first
+    seen = (loads[rows] - loads[rows].mean()) / trace.blur
+    misfit = seen @ seen - np.max((shapes @ seen) ** 2 / np.sum(shapes**2, axis=-1), axis=0)
+    misfit /= max(misfit.min() / len(rows), 1)
+    clear = misfit[0] - misfit.min() > CLEAR * (1 if top else 3)  # with no ramp, there may have been no hold either
+    return int(ends[np.argmax(misfit < misfit.min() + 2)]) if clear else top

@@ -7,7 +7,6 @@ is no higher than the line of the ramp goes, nor than a power law through the ne
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from calib.reading.stages.course import HOLD, NEAR, RAMP, Course, Stage
 from calib.reading.stages.hold import SHORTEST
@@ -34,9 +33,10 @@ def initial_of(course: Course, test: Stage) -> Initial:
     trace = course.trace
     before = next((stage for stage in course.stages if stage.last == test.first), test)
     if before.name == HOLD:
-        level = trace.loads[trace.at(trace.hours[before.first] + course.hours(before) / 3) : before.last + 1]
+        level = trace.loads[(2 * before.first + before.last) // 3 : before.last + 1]
         load, rough = float(np.median(level)), _SURE * trace.scatter
-        by_chance = trace.coarse is not trace and course.hours(before) < SHORTEST  # a rough ramp may seem to pause
+        brief = before.last - before.first < 4 or course.hours(Stage(before.first, before.last - 1)) < SHORTEST
+        by_chance = brief and trace.coarse is not trace  # a rough ramp may seem to pause
         return Initial(load, bounds=(load - rough, load + rough) if by_chance else None)
     load = float(trace.loads[test.first])
     drawn = before.name == RAMP and not trace.typed and test.last - test.first > NEAR
@@ -59,26 +59,24 @@ def _at_top(course: Course, ramp: Stage, test: Stage, load: float) -> Initial:
         return missed if own_time and (most - load > matters or intervals[0] > _SLOW) else Initial(load)
 
     # The ramp is drawn against the extension if that shows where it ends, or else against time.
-    whole, drawn = course.whole, trace.rows[max(ramp.first, top - np.clip((top - ramp.first) // 3, 6, 200)) : top]
-    strays = course.strays[(course.strays > drawn[-1]) & (course.strays < trace.rows[top + 1])]
-    places = np.searchsorted(whole.rows, np.concatenate([drawn, trace.rows[top : top + 2], strays]))
+    whole, at = course.whole, np.searchsorted(course.whole.rows, trace.rows[top])
+    drawn = trace.rows[max(ramp.first, top - np.clip((top - ramp.first) // 3, 6, 200)) : top]
+    places = np.append(np.searchsorted(whole.rows, drawn), at + np.array([0, 1, 2, 3, -1]))
     by_travel = travel is not None and arrival(course, ramp) is not None
     along = travel[whole.rows[places]] if travel is not None and by_travel else whole.hours[places]
-    (here, beyond, *passed), blur, scatter = _line(along, whole.loads[places[: len(drawn)]], trace.blur)
-    error = _SURE * np.hypot(scatter, blur)
+    line, blur, scatter = _line(along, whole.loads[places[: len(drawn)]], trace.blur)
+    (here, beyond), error = line[:2], _SURE * np.hypot(scatter, blur)
+    unseen = min(most, beyond) - load if own_time else 0.0
+    falls = loads[0] - loads[1] > trace.tolerance / 2
+    if (beyond if by_travel else here) - load > error and unseen > matters and falls:
+        return missed._replace(load=float(beyond if by_travel else min(missed.load, here)))
     wider = np.clip(trace.scatter / scatter, 1, 3)  # a few readings may agree by chance
     doubted = wider * scatter > 2 * trace.blur or load - here > error
     rough = abs(here - load) + _SURE * wider * min(blur, scatter) if doubted else 0.0
-    unseen = min(most, beyond) - load if own_time else 0.0
-    if (
-        (beyond if by_travel else here) - load > error
-        and unseen > matters
-        and loads[0] - loads[1] > trace.tolerance / 2
-    ):
-        return missed._replace(load=float(beyond if by_travel else min(missed.load, here)))
-    mistaken = np.minimum(whole.loads[places[len(drawn) + 2 :]], np.add(passed, error)).max(initial=load) - load
-    higher = max(trace.loads[top - 1], sliding_window_view(trace.loads[later], 3).min(axis=1).max()) - load
-    low, high = min(max(load - rough, trace.loads[top + NEAR]), load), load + max(rough, unseen, mistaken, higher)
+    mistaken = np.minimum(whole.loads[places[len(drawn) :]], line + error).max() - load  # the top may seem a spike
+    higher = np.convolve(trace.loads[later], np.ones(4) / 4).max() - load
+    low = trace.loads[top - 1] if load - here > max(error, trace.large) else load - rough
+    low, high = min(max(low, trace.loads[top + NEAR]), load), load + max(rough, unseen, mistaken, higher)
     return Initial(load, bounds=(float(low), float(high)) if high - low > trace.tolerance / 2 else None)
 
 

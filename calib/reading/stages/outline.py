@@ -30,6 +30,6 @@ def outline(logged: Logged, course: Course, at: float | None = None, test: Stage
         rows, strays = np.union1d(rows, strays), strays[:0]
     drawn, astray = (1 - v if logged.is_loss else v for v in (logged.series.values[r] for r in (rows, strays)))
     times = hours[trace.rows] - zero
-    spans = tuple((name, float(times[first]), float(times[last])) for name, first, last in course.stages[:_DRAWN])
+    spans = tuple((name, float(times[first]), float(times[last])) for first, last, name in course.stages[:_DRAWN])
     kind = "share" if logged.is_loss else logged.track.reading.unit("").kind
     return Log(kind, hours[rows] - zero, drawn, hours[strays] - zero, astray, spans)

@@ -17,7 +17,7 @@ _MOST_NAMED = 12
 
 def chosen_stage(logged: Logged, course: Course, at: float | None, told: str | None) -> Stage:
     trace = course.trace
-    whole = Stage(RELAXATION, 0, len(trace.rows) - 1)
+    whole = Stage(0, len(trace.rows) - 1, RELAXATION)
     stages = choice.candidates(course)
     if told == "all":
         return whole._replace(first=stages[0].first) if stages else whole

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from calib.reading.cells.grid import Rows
 from calib.steel import Array
@@ -55,32 +54,30 @@ class Trace:
     @cached_property
     def corners(self) -> Rows:
         """The readings between which the load is straight, within the tolerance (Douglas and Peucker, 1973)."""
-        last, tolerance = len(self.rows) - 1, self.tolerance
-        found, spans = {0, last}, [(0, last)]
+        found, spans = {0, len(self.rows) - 1}, [(0, len(self.rows) - 1)]
         while spans:
             first, last = spans.pop()
-            if last - first < 2:
-                continue
             hours, loads = self.hours[first : last + 1], self.loads[first : last + 1]
-            along = (hours - hours[0]) / (hours[-1] - hours[0])
-            off = np.abs(loads - loads[0] - along * (loads[-1] - loads[0]))
-            if off.max() > tolerance:
+            off = np.abs(loads - np.interp(hours, (hours[0], hours[-1]), (loads[0], loads[-1])))
+            if off.max() > self.tolerance:
                 found.add(corner := first + int(off.argmax()))
-                spans += [(first, corner), (corner, last)]
+                spans += [span for span in ((first, corner), (corner, last)) if span[1] - span[0] > 1]
         return np.array(sorted(found))
 
-    def without(self, left_out: NDArray[np.bool_]) -> "Trace":
-        if not left_out.any():
-            return self
-        return replace(self, rows=self.rows[~left_out], hours=self.hours[~left_out], loads=self.loads[~left_out])
+    def last_step(self, first: int, last: int) -> int:
+        """Where the logger last changes its interval, as at a new step of a machine's program; or else ``first``."""
+        intervals = np.diff(self.hours[first : last + 1]) / np.diff(self.rows[first : last + 1])
+        return int(first + np.flatnonzero(np.abs(np.diff(np.log(intervals))) > 0.2).max(initial=-1)) + 1
 
-    def pace(self, first: int, last: int, shortest: float = 0.0) -> float:
-        """The highest rate at which a load that has relaxed between two readings can go on falling: that of any chord.
-        A brief chord may only have wavered, so one of less than the ``shortest`` hours does not count."""
-        loads, spans = self.loads[first : last + 1], self.hours[last] - self.hours[first:last]
-        highest = np.minimum(np.maximum.accumulate(loads[::-1])[::-1], loads + 2 * self.large)
-        chords = (highest[:-1] - loads[-1] + self.tolerance / 2) / spans
-        return float(chords[spans >= shortest].min(initial=chords[0])) if first < last else 0.0
+    def corners_within(self, first: int, last: int) -> Rows:
+        inner = self.corners[slice(*np.searchsorted(self.corners, [first, last]))]
+        return np.union1d(inner, [first, self.last_step(first, last), last])
+
+    def without(self, readings: Rows) -> "Trace":
+        if not len(readings):
+            return self
+        kept = np.delete(np.arange(len(self.rows)), readings)
+        return replace(self, rows=self.rows[kept], hours=self.hours[kept], loads=self.loads[kept])
 
     def at(self, hours: float) -> int:
         """The first reading from this time on, or the last of all."""
@@ -91,22 +88,19 @@ def trace_of(hours: Array, loads: Array, step: float) -> Trace:
     stride = max(len(loads) // _SAMPLE, 1)
     smooth = np.median(sliding_window_view(loads[::stride], min(len(loads), 5)), axis=1)
     level, typed = float(smooth.max()), len(loads) <= TYPED
-    peak = stride * int(smooth.argmax())  # a rough ramp adds to the noise before it, and a steep curve to that after
-    noise = min(_noise(hours[row:], loads[row:], level) for row in {0, peak * (len(loads) - peak > TYPED)})
-    whole = Trace(np.arange(0), hours, loads, level, noise, step, typed)
-    loading = slice(stride * (int(np.argmax(smooth > 0.98 * level)) + 3))
-    scatter = 0.0 if typed else _scatter(hours[loading][-_SAMPLE:], loads[loading][-_SAMPLE:], level, 1, rising=True)
+    top, peak = (stride * int(np.argmax(smooth >= share * level)) for share in (0.98, 1))
+    # A rough ramp adds to the noise before its top, and a steep curve or a vibration to that after.
+    starts = {0, *(row for row in (top, peak) if len(loads) - row > TYPED)}
+    noise, ramp = min(_noise(hours[row:], loads[row:], level) for row in starts), slice(top + 3 * stride)
+    scatter = 0.0 if typed else _scatter(hours[ramp][-_SAMPLE:], loads[ramp][-_SAMPLE:], level, 1, rising=True)
+    whole = Trace(np.arange(0), hours, loads, level, noise, step, typed, min(scatter, _ROUGHEST * level))
     rows = _telling_rows(loads, whole.tolerance)
-    return replace(
-        whole, rows=rows, hours=_rising(hours[rows]), loads=loads[rows], scatter=min(scatter, _ROUGHEST * level)
-    )
+    return replace(whole, rows=rows, hours=_rising(hours[rows]), loads=loads[rows])
 
 
 def _rising(hours: Array) -> Array:
     """Readings that share a time, as from a clock without seconds, are spread over the interval that follows."""
     new = np.flatnonzero(np.diff(hours, prepend=-np.inf) > 0)
-    if len(new) == len(hours):
-        return hours
     tick = np.diff(hours[new]).min() if len(new) > 1 else 1.0
     counts = np.diff(new, append=len(hours))
     return hours + min(tick, 1 / 60) * (np.arange(len(hours)) - np.repeat(new, counts)) / np.repeat(counts, counts)
@@ -127,24 +121,17 @@ def _noise(hours: Array, loads: Array, level: float) -> float:
 def _scatter(hours: Array, loads: Array, level: float, spacing: int, rising: bool = False) -> float:
     """From how far readings lie off the cubic through four others, which no slope or uneven sampling affects."""
     stride = max(len(loads) // _SAMPLE, 1)
-    middles = np.arange(2 * spacing, len(loads) - 2 * spacing, stride)
-    middles = middles[loads[middles] > level / 4]  # an idle machine may log exact zeros
-    if rising:
-        middles = middles[loads[middles + 2] - loads[middles - 2] > SMALLEST * level]
-    offsets = spacing * np.array([-2, -1, 1, 2])
-    around = middles[:, None] + offsets
-    times = hours[around] - hours[middles, None]
-    times[(np.diff(times) <= 0).any(axis=1) | (times == 0).any(axis=1)] = offsets
-    if spacing > 1:
-        even = np.abs(times[:, 0] + times[:, -1]) < 0.02 * times[:, -1]
-        middles, around, times = middles[even], around[even], times[even]
-    if len(middles) * stride < (3 if rising else 8 if spacing == 1 else 25 * spacing):
+    offsets = spacing * np.arange(-2, 3)
+    rows = np.arange(2 * spacing, len(loads) - 2 * spacing, stride)[:, None] + offsets
+    times, values = hours[rows] - hours[rows[:, 2:3]], loads[rows]
+    times[(np.diff(times) <= 0).any(axis=1)] = offsets
+    used = values[:, 2] > level / 4  # an idle machine may log exact zeros
+    used &= (values[:, -1] - values[:, 0] > SMALLEST * level) | (not rising)
+    used &= (np.abs(times[:, 0] + times[:, -1]) < 0.02 * times[:, -1]) | (spacing == 1)
+    if used.sum() * stride < (3 if rising else 8 if spacing == 1 else 25 * spacing):
         return 0.0
-    weights = np.ones_like(times)
-    for shift in (1, 2, 3):  # Lagrange's weights
-        others = np.roll(times, shift, axis=1)
-        weights *= others / (others - times)
-    off = (loads[middles] - np.sum(weights * loads[around], axis=1)) / np.sqrt(1 + np.sum(weights**2, axis=1))
+    weights = 1 / np.prod([times[used] - np.roll(times[used], shift, axis=1) for shift in range(1, 5)], axis=0)
+    off = np.sum(weights * values[used], axis=1) / np.linalg.norm(weights, axis=1)  # the fourth divided difference
     return float(np.quantile(np.abs(off), 0.4)) / 0.524  # a low quantile: each corner and spike spoils five readings
 
 

@@ -47,12 +47,10 @@ def find_test(logged: Logged, step: float, overrides: Overrides, knows_initial: 
     at = logged.from_clock(logged.timeline.zero(overrides.zero)) if overrides.zero is not None else None
     if len(series) < 3 or (logged.is_loss and len(series) <= TYPED):
         return _from_clock(logged, series, at)
-    planned = bool(logged.track.strain and logged.track.strain.label.role == "strain change")
-    channels = Channels(series.extension, series.temperature, series.strain, planned)
-    trace = trace_of(series.hours, logged.levels, step)
-    if trace.level <= 0:
+    if (trace := trace_of(series.hours, logged.levels, step)).level <= 0:
         return _from_clock(logged, series, at)
-    course = follow(trace, channels)
+    planned = bool(logged.track.strain and logged.track.strain.label.role == "strain change")
+    course = follow(trace, Channels(series.extension, series.temperature, series.strain, planned))
     try:
         stage = chosen_stage(logged, course, at, overrides.stage)
         first, last = np.append(course.trace.rows[:-1], len(series) - 1)[[stage.first, stage.last]]

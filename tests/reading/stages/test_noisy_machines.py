@@ -142,6 +142,35 @@ def test_a_rough_unloading_is_left_out_from_its_first_reading(taken, extension):
         assert not specimen.doubts
 
 
+@pytest.mark.parametrize("extension", [True, False])
+@pytest.mark.parametrize("speed", [0.3, 1.3, 2.5])
+def test_an_unloading_about_as_slow_as_the_relaxation_is_left_out(speed, extension):
+    seconds = np.arange(0, 701.0)
+    gone = speed * (0.3 * 0.3 / 400) * np.maximum(seconds - 500, 0)  # the power law ends at a rate of k loss / age
+    travel = np.minimum(seconds / 60, 1) - gone
+    frame = table(seconds, travel - 0.3 * np.clip((seconds - 100) / 400, 0, 1) ** 0.3, travel if extension else None)
+    [specimen] = calib.read(frame).specimens
+    assert 360 < 3600 * specimen.hours[-1] < 410
+    assert specimen.loss[-1] == pytest.approx(0.3 * (9 * specimen.hours[-1]) ** 0.3, abs=5e-4)
+
+
+@pytest.mark.parametrize("period", [2.7, 7, 20])
+def test_vibration_just_before_the_unloading_is_not_its_start(period):
+    seconds, shares = even(np.pad(0.015 * np.sin(2 * np.pi * np.arange(60) / period), (332, 8)))
+    frame = table(np.append(seconds, seconds[-1] + np.arange(5, 60, 5)), np.append(shares, np.linspace(0.9, 0, 11)))
+    [specimen] = calib.read(frame).specimens
+    assert (specimen.hours[-1], specimen.loss[-1]) == (pytest.approx(100), pytest.approx(0.012, abs=3e-4))
+
+
+@pytest.mark.parametrize("overshoot", [0.004, 0.02])
+def test_a_rounded_overshoot_is_not_the_initial_load(overshoot):
+    seconds = np.append(np.arange(0, 300, 0.25), np.linspace(300, 360_300, 400))
+    since = np.maximum(seconds - 120, 0) / 8
+    shares = np.minimum(seconds / 120, 1) + overshoot * since * np.exp(1 - since)
+    [specimen] = calib.read(table(seconds, shares - 0.012 * (np.maximum(seconds - 300, 0) / 3.6e5) ** 0.2)).specimens
+    assert (specimen.load, specimen.loss[-1]) == (pytest.approx(1000 * LOAD, abs=20), pytest.approx(0.012, abs=3e-4))
+
+
 @pytest.mark.parametrize("row", [-2, -3, -5])
 def test_a_spike_among_the_last_readings_is_no_unloading(row):
     seconds = np.arange(0, 1200.0, 5)
@@ -180,6 +209,16 @@ def test_steps_down_are_stages_however_the_readings_thin_out():
 )
 def test_hard_logs_are_right_or_within_their_doubt(seed):
     assert logs.outcome(logs.draw(seed)) in ("right", "within its stated doubt")
+
+
+@pytest.mark.parametrize("seed", [950230, 2638, 3215, 11426, 12825, 26844, 6769, 15622, 16425, 17723, 23807])
+def test_vibration_a_rough_top_and_a_slow_unloading_do_not_move_the_ends_of_a_test(seed):
+    assert logs.outcome(logs.draw(seed)) in ("right", "within its stated doubt")
+
+
+@pytest.mark.parametrize("seed", [13, 89, 96])
+def test_a_dropout_beside_a_steady_extension_does_not_end_the_test(seed):
+    assert logs.outcome(logs.draw_mishap(seed, "dropout")) in ("right", "within its stated doubt")
 
 
 def test_cyclic_tests_are_refused():
