@@ -44,7 +44,7 @@ def needless_miss(predicted: Array, freely: Array, likelihood: Likelihood) -> st
     read, fitted, free = (_means(x, campaign) for x in (excused(predicted, campaign), predicted, freely))
     own = _levels(free, read, campaign)
     beyond, scatter = np.abs(_levels(fitted, read, campaign)) - np.abs(own), np.sqrt(np.mean(own**2) + _LEAST**2)
-    if len(read) == 1 or beyond.max() <= np.hypot(SLIGHT, SPREAD_SDS * min(scatter, likelihood.master.scatter)):
+    if len(read) == 1 or beyond.max() <= np.hypot(SLIGHT, min(scatter, likelihood.master.scatter)):
         return ""
     return _of_specimen(int(np.argmax(beyond)), fitted, read, campaign)
 

@@ -19,14 +19,15 @@ from calib.fitting.model import Model, all_parameters
 from calib.fitting.options import Options
 from calib.fitting.posterior import Posterior
 from calib.fitting.residuals import misfit
-from calib.fitting.scales import DISCREPANCY, NOISE, SCALES
+from calib.fitting.scales import DISCREPANCY, NOISE, SCALES, WANDER
 from calib.laws.law import Z95, Parameter
 from calib.sampling.chain import DRAWS, approximate, run_chain, thin
 from calib.sampling.diagnostics import Sampler
 from calib.sampling.interval import Interval
 from calib.steel import Array
 
-_GENEROUS = {DISCREPANCY.name: 0.05, NOISE.name: 1e-3}
+_LOOSE = {DISCREPANCY.name: 0.05, WANDER.name: 0.1}  # scales under which a law's shape counts for little
+_GENEROUS = _LOOSE | {NOISE.name: 1e-3}
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def posteriors_of(model: Model, likelihood: Likelihood, options: Options) -> Ite
     """The posterior from one start after another. There is none if the law cannot show any loss here.
 
     The first start is least squares. The second is the peak under generous scales, where level outweighs shape.
-    The last attempt holds the scales whose effects could carry the law away from the level of the readings.
+    The last attempt stays loose about shape, and holds the specimens' effects too small to carry a miss in level.
     """
     campaign = likelihood.campaign
     trial = starting_values(model, campaign)
@@ -59,7 +60,7 @@ def posteriors_of(model: Model, likelihood: Likelihood, options: Options) -> Ite
         yield Posterior(model, likelihood, scales | steady.at_peak())
 
         if held := as_scattered(likelihood.master, campaign, options):
-            held |= {p.name: _GENEROUS[p.name] for p in model.free if p == DISCREPANCY}
+            held |= {p.name: _LOOSE[p.name] for p in model.free if p.name in _LOOSE.keys() - options.priors.keys()}
             free = tuple(p for p in model.free if p.name not in held)
             yield Posterior(replace(model, free=free, fixed=model.fixed | held), likelihood, scales | steady.at_peak())
 
