@@ -136,8 +136,8 @@ def _is_jump(course: Course, first: int, line: Stage, least: float = SMALLEST) -
     """Whether a small sudden change is too quick, or too large, for the warmth of a room."""
     trace, size = course.trace, abs(course.fall(line)) / course.trace.level
     quick = course.hours(line) < max(_QUICK, course.hours(Stage(first, line.first)) / 1000)
-    unseen = line.last - line.first <= 3
-    return not trace.typed and ((quick and size > least) or (unseen and size > 6 * SMALLEST))
+    unseen = line.last - line.first <= 3 or np.ptp(np.searchsorted(course.strays, trace.rows[list(line[:2])])) > 3
+    return not trace.typed and bool((quick and size > least) or (unseen and size > 6 * SMALLEST))
 
 
 def explained(course: Course, first: int, move: Stage) -> bool:

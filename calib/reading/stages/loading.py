@@ -28,7 +28,7 @@ def ramps(course: Course) -> list[Stage]:
 
 def _is_loading(course: Course, rise: Stage) -> bool:
     """Whether a rise is the machine's doing, and not that of a vibration, of warmth or of a step of strain."""
-    trace, whole, size = course.trace.coarse, course.whole, -course.fall(rise)
+    trace, whole, size = course.trace, course.whole, -course.fall(rise)
     first, last = np.searchsorted(whole.rows, trace.rows[[rise.first, rise.last]])
     reach = 2 * (last - first) + NEAR
     gain = np.median(whole.loads[last:][:reach]) - np.median(whole.loads[first::-1][:reach])

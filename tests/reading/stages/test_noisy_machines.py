@@ -117,6 +117,10 @@ def test_a_slip_is_still_seen_in_a_log_with_vibration(row):
     assert "grip slips" in doubt
 
 
+def test_a_slip_within_a_vibration_is_seen():
+    assert logs.outcome(logs.draw_mishap(7100313, "slip")) == "doubted"
+
+
 @pytest.mark.parametrize("peak", [0.3, 0.6, 1.0])
 @pytest.mark.parametrize("count", [1, 4])
 def test_seating_cycles_are_not_offered_as_the_test(count, peak):
