@@ -35,6 +35,11 @@ def text_grid(utf8: bytes, where: str) -> Grid:
             utf8 = utf8.replace(wide.encode(), narrow)
     lines = _first_lines(utf8)
     separator = _separator(lines)
+    if separator == " " and sum(map(_joined, lines)) > sum(map(bool, lines)) / 2:
+        raise InputError(
+            f"{where}: no-break spaces stand between its values, as in text copied from a web page.\n"
+            "Replace them with tabs or ordinary spaces, and write numbers without spaces in them."
+        )
     delimiter = "\t" if separator == " " else separator
     quotes = b'"' in utf8
     if header := _short_header(lines, separator):
@@ -51,6 +56,11 @@ def text_grid(utf8: bytes, where: str) -> Grid:
     table = parse_rows(utf8, delimiter, max(widths, key=widths.__getitem__, default=1), quotes, where)
     numbers = _line_numbers(table, utf8, delimiter, where) if quotes else range(1, len(table) + 1)
     return Grid(where, tuple(table.columns), numbers, "line", separator)
+
+
+def _joined(line: str) -> bool:
+    """Whether only no-break spaces part the values of a line. They may part thousands too, so it is not split."""
+    return "\xa0" in line and " " not in line.strip() and all(map(is_value, line.split()))
 
 
 def _first_lines(utf8: bytes) -> list[str]:

@@ -180,3 +180,7 @@ def test_the_account_names_every_row_and_column_that_is_not_used(reads, account)
     assert 'Not used: column 3 "Note"' in told
     assert "line 5: empty" in told
     assert "lines 1 and 7: text outside the table" in told
+
+
+def test_columns_parted_by_no_break_spaces_are_refused_for_that_cause(refusal):
+    assert "no-break spaces" in refusal("Time (h) Load (kN)\n0 195.3\n1 194.2\n10 193.6\n".replace(" ", "\xa0"))
