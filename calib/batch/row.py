@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from calib.messages.message import marked
+from calib.messages.message import is_note, marked
 
 if TYPE_CHECKING:
     from calib.calibration.result import Calibration
@@ -15,7 +15,8 @@ class Row:
 
     ``loss_1000h`` is the fit's forecast. ``judged_loss``, with its range, stress and ``basis``, is the loss that the
     verdict rests on: that of the worst specimen, as are the three last fields. ``date`` is that of the test, as the
-    file writes it. ``warnings`` and ``reasons`` hold one a line, with their settings marked.
+    file writes it. ``warnings`` and ``reasons`` hold one a line, with their settings marked. ``notes`` are those
+    of the warnings that do not bear on the result.
     """
 
     file: str
@@ -49,6 +50,7 @@ class Row:
     standard_loss: float | None = None
     standard_limit: float | None = None
     more_hours: float | None = None
+    notes: str | None = None
 
     @property
     def at_1000h(self) -> tuple[float, float, float]:
@@ -56,6 +58,11 @@ class Row:
         if self.verdict:
             return self.judged_loss or 0, self.judged_low or 0, self.judged_high or 0
         return self.loss_1000h or 0, self.low_1000h or 0, self.high_1000h or 0
+
+    @property
+    def bearing(self) -> list[str]:
+        """The warnings that bear on the result."""
+        return [warning for warning in lines(self.warnings) if warning not in lines(self.notes)]
 
     def warned(self, *warnings: str) -> "Row":
         return replace(self, warnings="\n".join([*lines(self.warnings), *map(marked, warnings)]))
@@ -84,6 +91,7 @@ def row_of(name: str, calibration: "Calibration") -> Row:
         low_100y=century.low,
         high_100y=century.high,
         warnings="\n".join(map(marked, calibration.warnings)),
+        notes="\n".join(map(marked, filter(is_note, calibration.warnings))),
         date=stated(calibration.dataset).get("date"),
     )
     if (lot := calibration.acceptance) is None:

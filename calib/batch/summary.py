@@ -36,19 +36,20 @@ class Batch:
     @cached_property
     def common(self) -> list[str]:
         """The warnings that every coil has. They are said once, so that they do not hide those of a single coil."""
-        counts = Counter(warning for row in self.fitted for warning in dict.fromkeys(lines(row.warnings)))
+        counts = Counter(warning for row in self.fitted for warning in dict.fromkeys(row.bearing))
         return [warning for warning, count in counts.items() if count == len(self.fitted) > 1]
 
     def warnings(self, row: Row) -> list[str]:
         """A coil's own. A doubt counts as one, and so does a specimen that a pass leaves unjudged."""
         reasons = lines(row.reasons)
-        own = [warning for warning in lines(row.warnings) if warning not in (*self.common, *reasons)]
+        own = [warning for warning in row.bearing if warning not in (*self.common, *reasons)]
         return [*(reasons if row.in_doubt or row.verdict == "pass" else ()), *own]
 
     def remarks(self, row: Row) -> list[str]:
-        """The reasons for a coil's verdict, and its own warnings."""
+        """The reasons for a coil's verdict, its own warnings, and its notes."""
         reasons, prefix = lines(row.reasons), f"{row.file.rpartition('/')[2]}: "
         warnings = [f"Warning: {text.removeprefix(prefix)}" for text in self.warnings(row) if text not in reasons]
+        warnings += [f"Note: {text.removeprefix(prefix)}" for text in lines(row.notes)]
         reasons = [reason.removeprefix(prefix) for reason in reasons]
         return [reason[:1].upper() + reason[1:] for reason in reasons] + warnings
 

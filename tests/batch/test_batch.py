@@ -81,3 +81,13 @@ def test_an_empty_folder_is_refused(cli, coils):
     coils.mkdir()
     run = cli("batch", coils)
     assert (run.status, "no table" in run.err) == (2, True)
+
+
+def test_a_note_is_listed_but_not_counted_as_a_warning(cli, tmp_path, write_coil):
+    for name in ("a.csv", "b.csv"):
+        write_coil(tmp_path / "coils" / name, 1.5)
+    with (tmp_path / "coils/b.csv").open("a") as file:
+        file.write("Mean,0.7\n")
+    run = cli("batch", tmp_path / "coils", *QUICK, "--out", "out")
+    assert "b.csv: Note: left out" in run.out
+    assert "of its own" not in run.out
