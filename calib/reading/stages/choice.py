@@ -58,7 +58,7 @@ def is_cyclic(course: Course, test: Stage) -> bool:
     """Whether what follows some load cycles is only one more: it does not relax, or is brief and hardly higher."""
     trace, start, loading = course.trace, seated(course), course.hours(course.stages[1])
     alike = trace.loads[:start].max() > 0.85 * trace.loads[test.first] or course.fall(test) > trace.level / 2
-    return test.name == STEADY or course.hours(test) < loading * (DWELL if alike else 0.7)
+    return course.fall(test) < trace.tolerance or course.hours(test) < loading * (DWELL if alike else 0.7)
 
 
 def is_level(course: Course, test: Stage) -> bool:

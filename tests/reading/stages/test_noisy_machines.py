@@ -229,6 +229,11 @@ def test_cyclic_tests_are_refused():
     assert {logs.cyclic_outcome(logs.draw_cyclic(seed)) for seed in range(100, 140)} == {"right"}
 
 
+@pytest.mark.parametrize("seed", [7200006, 7200096, 7200110, 7200436])
+def test_a_dwell_at_the_top_of_the_last_cycle_is_no_test(seed):
+    assert logs.cyclic_outcome(logs.draw_cyclic(seed)) == "right"
+
+
 def steps(second_starts_at):
     first = "".join(f"{10 * row},{5 * row}\n" for row in range(5))
     rows = [
