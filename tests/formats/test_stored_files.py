@@ -54,10 +54,10 @@ def test_a_result_opens_whole_and_forecasts_as_it_did(release):
         )
 
 
-def test_a_noisy_result_keeps_the_noise_model_that_it_was_fitted_with():
+def test_a_noisy_result_keeps_the_noise_model_that_it_was_fitted_with(tmp_path):
     written, result = json.loads((FIRST / "noisy/result.json").read_bytes()), calib.load(FIRST / "noisy")
-    calib.save(result, "again")
-    for opened in (result, calib.load("again")):
+    calib.save(result, tmp_path / "again")
+    for opened in (result, calib.load(tmp_path / "again")):
         assert opened.predict(1000).loss == pytest.approx(written["forecast"][0]["loss"], rel=0.002)
 
 
