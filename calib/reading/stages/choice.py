@@ -12,14 +12,11 @@ _PAUSE = 1.0  # hours; loading may pause for this long, if the test is twenty ti
 
 def candidates(course: Course) -> list[Stage]:
     """The one stage that is the test; or several, of which the user must choose; or none."""
-    trace = course.trace
-    relaxing = [stage for stage in course.stages if stage.name == RELAXATION]
-    steady = [stage for stage in course.stages if stage.name == STEADY]
-    loaded = [stage for stage in steady if trace.loads[stage.first] > 0.9 * trace.level]
-    if not (found := relaxing or loaded):
-        return []
-    main = max(found, key=course.hours)
-    return [stage for stage in sorted(relaxing + steady, key=lambda s: s.first) if _rivals(course, stage, main)]
+    resting = [stage for stage in course.stages if stage.name in (RELAXATION, STEADY)]
+    relaxing = [stage for stage in resting if stage.name == RELAXATION]
+    loaded = [stage for stage in resting if course.trace.loads[stage.first] > 0.9 * course.trace.level]
+    main = max(relaxing or loaded, key=course.hours, default=None)
+    return [stage for stage in resting if main and _rivals(course, stage, main)]
 
 
 def _rivals(course: Course, stage: Stage, main: Stage) -> bool:

@@ -56,7 +56,8 @@ def _staged(course: Course) -> Course:
     ends = [*(ramp.first for ramp in climbs[1:]), len(course.trace.rows) - 1]
     for ramp, end in zip(climbs[seated:], ends[seated:], strict=False):
         stages += _between_ramps(course, stages[-1].last if stages else 0, ramp.first)
-        stages.append(ramp._replace(last=top_of(course, ramp, end)))
+        first = stages.pop().first if stages and stages[-1].name == named.RAMP else ramp.first
+        stages.append(Stage(first, top_of(course, ramp, end), named.RAMP))
     stages += _between_ramps(course, stages[-1].last if stages else 0, ends[-1])
     return replace(course, stages=tuple(stages))
 

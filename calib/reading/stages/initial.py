@@ -61,7 +61,7 @@ def _at_top(course: Course, ramp: Stage, test: Stage, load: float) -> Initial:
     # The ramp is drawn against the extension if that shows where it ends, or else against time.
     whole, at = course.whole, np.searchsorted(course.whole.rows, trace.rows[top])
     drawn = trace.rows[max(ramp.first, top - np.clip((top - ramp.first) // 3, 6, 200)) : top]
-    places = np.append(np.searchsorted(whole.rows, drawn), at + np.array([0, 1, 2, 3, -1]))
+    places = np.append(np.searchsorted(whole.rows, drawn), at + np.r_[:NEAR, -1])
     by_travel = travel is not None and arrival(course, ramp) is not None
     along = travel[whole.rows[places]] if travel is not None and by_travel else whole.hours[places]
     line, blur, scatter = _line(along, whole.loads[places[: len(drawn)]], trace.blur)
@@ -75,7 +75,8 @@ def _at_top(course: Course, ramp: Stage, test: Stage, load: float) -> Initial:
     rough = abs(here - load) + _SURE * wider * min(blur, scatter) if doubted else 0.0
     mistaken = np.minimum(whole.loads[places[len(drawn) :]], line + error).max() - load  # the top may seem a spike
     higher = np.convolve(trace.loads[later], np.ones(4) / 4).max() - load
-    low = trace.loads[top - 1] if load - here > max(error, trace.large) else load - rough
+    spike = load - here > max(error, trace.large) or load - most > trace.large / 2
+    low = min(load - rough, *trace.loads[[top - 1, top + 1]]) if spike else load - rough
     low, high = min(max(low, trace.loads[top + NEAR]), load), load + max(rough, unseen, mistaken, higher)
     return Initial(load, bounds=(float(low), float(high)) if high - low > trace.tolerance / 2 else None)
 

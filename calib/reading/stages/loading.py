@@ -10,6 +10,7 @@ from calib.reading.stages.course import NEAR, RAMP, Course, Stage
 from calib.reading.stages.trace import Trace
 
 DWELL = 4  # times as long as its ramp, within which a cycle gives its load back
+_CRAWL = 1e-4  # of the speed of a ramp; a slower rise after it is not the machine's
 _WIDEST = 0.1  # of the load; a wider swing is no vibration
 
 
@@ -20,7 +21,7 @@ def ramps(course: Course) -> list[Stage]:
     for line in starmap(Stage, pairwise(trace.corners.tolist())):
         if -course.fall(line) > trace.tolerance:
             pause = Stage(found[-1].last if found else 0, line.first)
-            near = found and pause.last - pause.first < 2 * NEAR
+            near = found and pause.last - pause.first < 2 * NEAR and course.rate(line) < _CRAWL * course.rate(found[-1])
             goes_on = near and course.hours(pause) * -course.rate(found[-1]) < 3 * trace.tolerance
             found.append(Stage(found.pop().first if goes_on else line.first, line.last, RAMP))
     return [rise for rise in found if _is_loading(course, rise)]

@@ -225,6 +225,16 @@ def test_a_dropout_beside_a_steady_extension_does_not_end_the_test(seed):
     assert logs.outcome(logs.draw_mishap(seed, "dropout")) in ("right", "within its stated doubt")
 
 
+@pytest.mark.parametrize("seed", [7301441, 7303481, 7312201, 7309134])
+def test_a_spike_beside_the_top_leaves_the_true_load_within_the_doubt(seed):
+    assert logs.outcome(logs.draw(seed)) in ("right", "within its stated doubt")
+
+
+@pytest.mark.parametrize("seed", [7313899, 7302330])
+def test_a_slow_rise_after_the_ramp_is_no_part_of_it(seed):
+    assert logs.outcome(logs.draw(seed)) == "right"
+
+
 def test_cyclic_tests_are_refused():
     assert {logs.cyclic_outcome(logs.draw_cyclic(seed)) for seed in range(100, 140)} == {"right"}
 
