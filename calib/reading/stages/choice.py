@@ -7,7 +7,7 @@ from calib.reading.stages.course import FALLING, HOLD, RAMP, RELAXATION, SEATING
 from calib.reading.stages.loading import DWELL
 
 _CREEP = 0.01  # of the travel of loading
-_PAUSE = 1.0  # hours; loading may pause for this long, if the test is twenty times longer
+_PAUSE, _FAR_LONGER = 1.0, 20  # hours for which loading may pause, if the test is so many times longer
 
 
 def candidates(course: Course) -> list[Stage]:
@@ -23,7 +23,7 @@ def _rivals(course: Course, stage: Stage, main: Stage) -> bool:
     load, main_load = course.trace.loads[[stage.first, main.first]]
     if stage == main or (stage.first < main.first and load > main_load - course.trace.tolerance):
         return True  # the main stage does not start from a fresh specimen
-    lasts = course.hours(stage) > min(_PAUSE, course.hours(main) / 20)
+    lasts = course.hours(stage) > min(_PAUSE, course.hours(main) / _FAR_LONGER)
     if stage.name == STEADY:
         return lasts and main.name == STEADY and load > 0.9 * main_load
     # What follows a partial unloading may fall a little, but not as a test does.
@@ -36,8 +36,9 @@ def is_doubtful(course: Course, test: Stage) -> bool:
     trace = course.trace
     after = next((stage for stage in course.stages if stage.first == test.last), test)
     slows = after.name == UNLOADING and course.hours(after) > course.hours(test) and not is_lowered(course, after, 0.5)
-    if course.fall(test) < trace.coarse.tolerance and (slows or after.name == FALLING):
-        return True  # it may be the hold, and what follows the test
+    slight = course.fall(test) < trace.coarse.tolerance or course.hours(test) < course.hours(after) / _FAR_LONGER
+    if slight and (slows or after.name == FALLING):
+        return True  # what follows may be the test
     loading = sum(course.hours(stage) for stage in course.stages if stage.name == RAMP)
     if not trace.typed and course.hours(test) < loading / 2 and not course.is_held(test):
         return True
@@ -60,8 +61,7 @@ def is_cyclic(course: Course, test: Stage) -> bool:
 
 def is_level(course: Course, test: Stage) -> bool:
     """Whether the load is the same at the end of a stage as at its start, but for noise."""
-    trace = course.trace
-    loads = trace.loads[test.first : test.last + 1]
+    trace, loads = course.trace, course.trace.loads[test.first : test.last + 1]
     few = min(len(loads) // 8 + 1, 9)
     fall = np.median(loads[:few]) - np.median(loads[-few:])
     return test.name == STEADY and not trace.typed and bool(fall < trace.tolerance / 2)

@@ -89,9 +89,10 @@ def trace_of(hours: Array, loads: Array, step: float) -> Trace:
     smooth = np.median(sliding_window_view(loads[::stride], min(len(loads), 5)), axis=1)
     level, typed = float(smooth.max()), len(loads) <= TYPED
     top, peak = (stride * int(np.argmax(smooth >= share * level)) for share in (0.98, 1))
-    # A rough ramp adds to the noise before its top, and a steep curve or a vibration to that after.
-    starts = {0, *(row for row in (top, peak) if len(loads) - row > TYPED)}
-    noise, ramp = min(_noise(hours[row:], loads[row:], level) for row in starts), slice(top + 3 * stride)
+    # A rough ramp adds to the noise before its top, a steep curve or a vibration after it, and an unloading at the end.
+    end, late = len(loads), int(np.searchsorted(hours, (hours[peak] + 3 * hours[-1]) / 4))
+    spans = {(0, end), *((a, b) for a, b in ((top, end), (peak, end), (peak, late)) if b - a > TYPED)}
+    noise, ramp = min(_noise(hours[a:b], loads[a:b], level) for a, b in spans), slice(top + 3 * stride)
     scatter = 0.0 if typed else _scatter(hours[ramp][-_SAMPLE:], loads[ramp][-_SAMPLE:], level, 1, rising=True)
     whole = Trace(np.arange(0), hours, loads, level, noise, step, typed, min(scatter, _ROUGHEST * level))
     rows = _telling_rows(loads, whole.tolerance)

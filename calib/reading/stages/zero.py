@@ -76,9 +76,8 @@ def _without_strays(logged: Logged, course: Course, first: int, last: int) -> Se
     if course.trace.typed or not len(strays):
         return series
     lines = logged.body.places(logged.series.rows[strays])
-    logged.account.skip(
-        f"{counted(len(strays), 'stray reading')}, a spike, dip, dropout or vibration of the load: {lines}"
-    )
+    count = counted(len(strays), "stray reading")
+    logged.account.skip(f"{count}, a spike, dip, dropout or vibration of the load: {lines}")
     kept = np.ones(len(series), dtype=bool)
     kept[strays - first] = False
     return series[kept]

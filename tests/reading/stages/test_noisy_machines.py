@@ -235,6 +235,15 @@ def test_a_slow_rise_after_the_ramp_is_no_part_of_it(seed):
     assert logs.outcome(logs.draw(seed)) == "right"
 
 
+@pytest.mark.parametrize("seed", [8004738, 8007437])
+def test_a_long_rough_unloading_does_not_set_the_noise_of_the_test(seed):
+    assert logs.outcome(logs.draw(seed)) == "right"
+
+
+def test_the_first_moments_of_a_test_are_not_offered_as_the_whole():
+    assert logs.outcome(logs.draw(8007205)) != "wrong"
+
+
 def test_cyclic_tests_are_refused():
     assert {logs.cyclic_outcome(logs.draw_cyclic(seed)) for seed in range(100, 140)} == {"right"}
 
