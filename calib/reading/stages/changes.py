@@ -24,14 +24,13 @@ _MODULUS = 2.5e5  # MPa, above any steel's
 
 def _usual_falls(trace: Trace, first: int, last: int) -> tuple[Rows, Array, Array, Array]:
     """The corners of a stretch; at each the lowest load so far and the highest to come, between which a swing is no
-    fall; and the most that relaxation adds from each to the next, at the slowest pace that it has kept up."""
+    fall; and the most that relaxation adds from each to the next, at the pace that it has kept of late."""
     corners = trace.corners_within(first, last)
     hours, loads = trace.hours[corners], trace.loads[corners]
     ceiling = np.minimum(np.maximum.accumulate(loads[::-1])[::-1], loads + 2 * trace.large)
     floor = np.maximum(np.minimum.accumulate(loads), loads - 2 * trace.large)
     spans = 0.75 * (hours[1:] - hours[0])
     paces = (np.interp(hours[1:] - spans, hours, ceiling) - floor[1:] + trace.tolerance) / spans
-    paces[2:] = np.minimum(paces[2:], np.minimum.accumulate(np.maximum(paces[:-1], paces[1:]))[:-1])
     usual = (4 if trace.typed else 1.2) * np.append(paces[:1], paces[:-1]) * np.diff(hours)
     if first and corners[1] == first + 1 and not trace.typed:
         usual[1:2] += trace.level / 4  # relaxation may have begun just before the second reading

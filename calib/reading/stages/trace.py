@@ -74,8 +74,6 @@ class Trace:
         return np.union1d(inner, [first, self.last_step(first, last), last])
 
     def without(self, readings: Rows) -> "Trace":
-        if not len(readings):
-            return self
         kept = np.delete(np.arange(len(self.rows)), readings)
         return replace(self, rows=self.rows[kept], hours=self.hours[kept], loads=self.loads[kept])
 

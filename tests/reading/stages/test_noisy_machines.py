@@ -244,6 +244,33 @@ def test_the_first_moments_of_a_test_are_not_offered_as_the_whole():
     assert logs.outcome(logs.draw(8007205)) != "wrong"
 
 
+HARD = {
+    "relaxation starts between two readings": 100001,
+    "an unloading ends in a level load": 100021,
+    "a swing is as sudden as a slip": 100152,
+    "a reading lies between two spikes": 102106,
+    "the logger slows down at time zero": 100282,
+    "scatter lifts a reading above the top": 101194,
+    "two spikes touch": 100018,
+    "a hold follows a rough top": 100188,
+    "a hold ends a reading late": 100485,
+}
+
+
+@pytest.mark.parametrize("case", HARD)
+def test_a_hard_log_is_read_with_no_question_and_no_needless_doubt(case):
+    assert logs.outcome(logs.draw(HARD[case])) == "right"
+
+
+def test_a_quick_early_fall_at_constant_length_is_no_unloading():
+    """A grip beds in 20 s after loading, by 4 % of the load."""
+    seconds = np.append(np.arange(200.0), np.geomspace(200, 3.6e5, 60))
+    ages, travel = np.maximum(seconds - 100, 0), np.minimum(seconds / 100, 1)
+    shares = travel - 0.03 * (ages / 3.6e5) ** 0.15 - 0.04 * np.clip((ages - 20) / 5, 0, 1)
+    [specimen] = calib.read(table(seconds, shares, travel)).specimens
+    assert (specimen.hours[-1], specimen.loss[-1]) == pytest.approx((100, 0.07), rel=0.01)
+
+
 def test_cyclic_tests_are_refused():
     assert {logs.cyclic_outcome(logs.draw_cyclic(seed)) for seed in range(100, 140)} == {"right"}
 
