@@ -49,6 +49,12 @@ def needless_miss(predicted: Array, freely: Array, likelihood: Likelihood) -> st
     return _of_specimen(int(np.argmax(beyond)), fitted, read, campaign)
 
 
+def spread(predicted: Array, campaign: Campaign) -> float:
+    """The root mean square of a curve's misses of the specimens, in ln(loss)."""
+    levels = _levels(_means(predicted, campaign), _means(excused(predicted, campaign), campaign), campaign)
+    return float(np.sqrt(np.mean(levels**2)))
+
+
 def as_scattered(master: MasterCurve, campaign: Campaign, options: Options) -> dict[str, float]:
     """Scales at which to hold a fit that has missed: the master curve's scatter, and the usual one of the exponent."""
     scales = {SCATTER.name: master.scatter, EXPONENT_SCATTER.name: EXPONENT_SCATTER.typical}
@@ -74,8 +80,8 @@ def level_miss(fitted: Array, read: Array, likelihood: Likelihood, spread_sds: f
     worst = int(np.argmax(np.abs(levels)))
     if abs(levels[worst]) > np.hypot(SLIGHT, ONE_SDS * scatter):
         return _of_specimen(worst, fitted, read, likelihood.campaign)
-    if (spread := np.sqrt(np.mean(levels**2))) > np.hypot(SLIGHT, spread_sds * scatter):
-        return f"misses the specimens by {100 * spread:.0f} %, where their own scatter is {100 * scatter:.0f} %"
+    if (misses := np.sqrt(np.mean(levels**2))) > np.hypot(SLIGHT, spread_sds * scatter):
+        return f"misses the specimens by {100 * misses:.0f} %, where their own scatter is {100 * scatter:.0f} %"
     return ""
 
 

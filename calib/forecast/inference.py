@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.fitting.campaign import Campaign
-from calib.fitting.check import FREE_SDS, as_scattered, miss
+from calib.fitting.check import FREE_SDS, SLIGHT, SPREAD_SDS, as_scattered, miss, spread
 from calib.fitting.likelihood import Likelihood
 from calib.fitting.options import Options
 from calib.fitting.scales import NOISE, SCALES
@@ -20,6 +20,7 @@ from calib.laws.temperature import Q_OVER_KB
 from calib.steel import Array
 
 CHECKED = 40  # one draw in so many
+_CLOSER = 0.8  # of the first fit's misses
 _Attempt = tuple[FreeCurve, tuple[Outlier, ...], Likelihood]  # that of the readings that are no outliers
 
 
@@ -31,6 +32,14 @@ class FittedCurve(NamedTuple):
     miss: str
 
 
+class _Checked(NamedTuple):
+    """``faults`` counts the checks that the curve fails: that of a law, and its own."""
+
+    fitted: FittedCurve
+    faults: int
+    spread: float
+
+
 def honoured(name: str, campaign: Campaign) -> bool:
     """Whether fixing a parameter, or giving it a prior, reaches the free curve."""
     is_scale = any(scale.name == name for scale in SCALES)
@@ -38,24 +47,32 @@ def honoured(name: str, campaign: Campaign) -> bool:
 
 
 def free_curve(campaign: Campaign, options: Options, shapes: Shapes = SHAPES) -> FittedCurve:
-    """The first attempt that is as close to the readings as a law must be, or else the first that is close enough."""
-    attempts = []
+    """The specimens' own effects can carry a miss that is the curve's. So if it is not close to the readings, it is
+    fitted again with those effects kept small, and that fit is taken if it is plainly closer."""
+    shapes = shapes if campaign.shows_shape else PUBLISHED
     with np.errstate(all="ignore"):
-        for curve, outliers, likelihood in _attempts(campaign, options, shapes if campaign.shows_shape else PUBLISHED):
-            predicted = at_readings(curve, likelihood.campaign)
-            if not miss(predicted, likelihood):
-                return FittedCurve(curve, outliers, "")
-            attempts.append(FittedCurve(curve, outliers, miss(predicted, likelihood, FREE_SDS)))
-    return min(attempts, key=lambda attempt: bool(attempt.miss))
+        whole = CurvePosterior(campaign, options, shapes)
+        first = _first_to_pass(_from_each_start(whole, options, shapes))
+        held = as_scattered(whole.likelihood.master, campaign, options)
+        if held and (first.faults or first.spread > SLIGHT):
+            options = replace(options, fix={**options.fix, **held})
+            again = _first_to_pass(_from_each_start(CurvePosterior(campaign, options, shapes), options, shapes))
+            if (again.faults, again.spread) < (first.faults, _CLOSER * first.spread):
+                return again.fitted
+    return first.fitted
 
 
-def _attempts(campaign: Campaign, options: Options, shapes: Shapes) -> Iterator[_Attempt]:
-    """From each start. Then again with the specimens' effects kept small, so that they cannot carry a common miss."""
-    whole = CurvePosterior(campaign, options, shapes)
-    yield from _from_each_start(whole, options, shapes)
-    if held := as_scattered(whole.likelihood.master, campaign, options):
-        options = replace(options, fix={**options.fix, **held})
-        yield from _from_each_start(CurvePosterior(campaign, options, shapes), options, shapes)
+def _first_to_pass(attempts: Iterable[_Attempt]) -> _Checked:
+    """The first that is as close to the readings as a law must be, or else the first that is close enough."""
+    checked = []
+    for curve, outliers, likelihood in attempts:
+        predicted = at_readings(curve, likelihood.campaign)
+        as_law, how = (miss(predicted, likelihood, sds) for sds in (SPREAD_SDS, FREE_SDS))
+        fitted = FittedCurve(curve, outliers, how)
+        checked.append(_Checked(fitted, bool(as_law) + bool(how), spread(predicted, likelihood.campaign)))
+        if not as_law:
+            break
+    return min(checked, key=lambda attempt: attempt.faults)
 
 
 def _from_each_start(whole: CurvePosterior, options: Options, shapes: Shapes) -> Iterator[_Attempt]:

@@ -24,7 +24,7 @@ from calib.report import tables
 from calib.report.formatting import percent_interval
 
 HOURS = np.geomspace(0.1, 1000, 13)
-HARD = (1366, 1783, 2054)  # campaigns whose posterior has a false peak, away from the level of the readings
+HARD = (1366, 1783, 2054, 40248)  # campaigns whose posterior has a peak away from the level of the readings
 STEEL = Supply(power_law, 0.04, 0.16, 0.52, 2.0, 14_600.0, rate_sd=0.0, exponent_sd=0.0)
 
 
