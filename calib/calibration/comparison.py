@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from calib.calibration.anchor import anchored, anchored_miss
 from calib.errors import InputError
 from calib.fitting.campaign import Campaign
-from calib.fitting.check import miss, needless_miss
+from calib.fitting.check import miss, needless_miss, spread
 from calib.fitting.fit import DECISIVE, Fit, plausible
 from calib.fitting.fit_law import fit_anchored, fit_law, posteriors_of
 from calib.fitting.least_squares import best_least_squares
@@ -96,11 +96,11 @@ def ranked(fits: Sequence[Fit]) -> tuple[Fit, ...]:
 
 
 class _Check:
-    """Laws against the readings that the free curve did not take for slips. ``misses`` has each law's first miss."""
+    """Laws against the readings that the free curve did not take for slips. ``misses`` has each law's least miss."""
 
     def __init__(self, likelihood: Likelihood, free: FittedCurve, options: Options) -> None:
         campaign, self._options = likelihood.campaign, options
-        self.misses: dict[str, str] = {}
+        self.misses: dict[str, tuple[float, str]] = {}
         if free.outliers:
             likelihood = Likelihood(Campaign(without(campaign.dataset, free.outliers), campaign.reference))
         self._likelihood, self._campaign = likelihood, likelihood.campaign
@@ -116,12 +116,16 @@ class _Check:
                 yield posterior
 
     def passes(self, model: Model, values: Mapping[str, ArrayLike]) -> bool:
-        if how := self._miss(model, values):
-            self.misses.setdefault(model.law.name, how)
+        predicted, name = self._predicted(model, values), model.law.name
+        if how := self._miss(predicted):
+            missed = spread(predicted, self._campaign) if np.isfinite(predicted).all() else math.inf, how
+            self.misses[name] = min(missed, self.misses.get(name, missed))
         return not how
 
-    def _miss(self, model: Model, values: Mapping[str, ArrayLike]) -> str:
-        predicted = self._campaign.predict(model.law, {**model.held, **values})[0]
+    def _predicted(self, model: Model, values: Mapping[str, ArrayLike]) -> Array:
+        return self._campaign.predict(model.law, {**model.held, **values})[0]
+
+    def _miss(self, predicted: Array) -> str:
         how = miss(predicted, self._likelihood)
         return how if how or self._freely is None else needless_miss(predicted, self._freely, self._likelihood)
 
@@ -130,17 +134,18 @@ class _Check:
         how, campaign = anchored_miss(model, steel, self._curve, self._likelihood), self._campaign
         if how or self._options.laws or (campaign.one_stress and campaign.one_temperature):
             return how
-        return self._miss(model, {name: np.median(draws) for name, draws in steel.items()})
+        return self._miss(self._predicted(model, {name: np.median(draws) for name, draws in steel.items()}))
 
     def diagnosis(self, model: Model) -> str:
         """The fit itself failed if plain least squares shows that the law can follow the readings."""
-        law, how, plain = model.law, self.misses[model.law.name], best_least_squares(model, self._campaign) or {}
+        law, plain = model.law, best_least_squares(model, self._campaign) or {}
+        _, how = self.misses[law.name]
         names = [parameter.name for parameter in law.parameters]
         asked = [name for name in names if name in self._options.fix or name in self._options.priors]
         if asked:
             return _unsuited(f"With what was set for {listed(asked)}, {law.name}", f"at its best it {how}")
-        suits = plain and not self._miss(model, plain)
-        if suits and misfit(self._campaign.predict(law, model.held | plain)[0], self._campaign) < SMOOTH_MISFIT:
+        suits = plain and not self._miss(predicted := self._predicted(model, plain))
+        if suits and misfit(predicted, self._campaign) < SMOOTH_MISFIT:
             return (
                 f"The fit of {law.name} failed from every start: it {how}, though least squares shows that the law "
                 "can follow them."

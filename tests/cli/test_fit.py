@@ -81,9 +81,15 @@ def test_computed_data_are_named_as_such_in_every_output(cli):
 
 
 def test_a_recipe_runs_by_name_and_flags_overrule_it(cli):
-    run = cli("fit", "shinko.toml", "--no-mcmc", "--fix", "k=0.2")
+    run = cli("fit", "shinko.toml", "--no-mcmc", "--fix", "k=0.24")
     assert "Q/kB from the times to 4 % loss" in run.out
     assert "k: fixed as asked" in run.out
+
+
+def test_a_fixed_exponent_that_the_readings_rule_out_is_named_as_the_cause(cli):
+    run = cli("fit", "shinko.toml", "--no-mcmc", "--fix", "k=0.15")  # they were made with 0.25
+    assert run.status == 2
+    assert "With what was set for k and gamma, bazant-yu does not suit" in " ".join(run.err.split())
 
 
 def test_a_users_law_works_everywhere_and_only_when_asked_for(coil, tmp_path):
