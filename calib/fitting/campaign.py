@@ -1,10 +1,11 @@
 """A dataset as the arrays that a law is evaluated on, and what its tests varied."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from calib.data.dataset import Dataset, Specimen
 from calib.errors import InputError
@@ -143,15 +144,22 @@ class Campaign:
         """The law at every reading. Values that are columns give a row each."""
         if len(self.specimens) == 1:
             return self.curve(law, values, 0, self.hours)
-        test = self.conditions
+        test, places = self._distinct
         if self.feels_temperature:
-            speed = acceleration(self.temperature, self.reference, values[Q_OVER_KB.name])
-            test = replace(test, hours=self.hours * speed)
-        loss = np.atleast_2d(law.evaluate(test, values))
+            speed = acceleration(test.temperature, self.reference, values[Q_OVER_KB.name])
+            test = replace(test, hours=test.hours * speed)
+        loss = np.atleast_2d(law.evaluate(test, values)).T[places].T
         for index, specimen in enumerate(self.specimens):
             if specimen.history is not None:
                 loss[:, self.slices[index]] = self.curve(law, values, index, specimen.hours)
         return loss
+
+    @cached_property
+    def _distinct(self) -> tuple[Conditions, NDArray[np.intp]]:
+        """The conditions without repeats, as specimens often share a schedule, and each reading's place in them."""
+        table = np.nan_to_num(np.column_stack(astuple(self.conditions)))
+        _, first, places = np.unique(table, axis=0, return_index=True, return_inverse=True)
+        return self.conditions_at(first.tolist(), self.hours[first]), places.ravel()
 
     def curve(self, law: Law, values: Mapping[str, ArrayLike], index: int, hours: Array) -> Array:
         """The law at any times in one specimen's test, as its instrument reads it."""

@@ -19,7 +19,7 @@ WALKERS = 32
 _AT_ONCE = 48  # steps whose proposals are made together
 
 # Steps, and the share of them that are differential-evolution moves. Independence proposals are fastest but can
-# strand a walker on a curved or flat posterior. A stretch that fails is warm-up for the next, which leans less on them.
+# strand a walker on a curved or flat posterior. After a stretch that fails, the next leans less on them.
 _STRETCHES = ((336, 0.01), (480, 0.03), (960, 0.1), (2400, 0.4), (6000, 0.7))
 
 
@@ -39,16 +39,19 @@ def run_chain(posterior: Target, random: np.random.Generator) -> tuple[Array, Sa
     """A chain of the free parameters on their unbounded scales: (step, walker, parameter)."""
     began = time.perf_counter()
     sample = warm_up(posterior, posterior.peak, random)
-    mixture, walkers = sample.mixture, _walkers(sample, random)
+    mixture, walkers, stretches = sample.mixture, _walkers(sample, random), []
     for steps, share in _STRETCHES:
         # The walkers start as a sample of the posterior, so little need be thrown away.
         points = _advance(posterior, walkers, mixture.guarded(), steps, share, random)[steps // 15 :]
         flat = points.reshape(-1, points.shape[-1])
-        chain = posterior.to_free(flat).reshape(points.shape)
-        scores = normal_scores(chain)
-        sampler = Sampler.of(effective_size(scores).min(), rhat(scores).max(), began)
-        if sampler.converged:
-            break
+        stretches.append(posterior.to_free(flat).reshape(points.shape))
+        # Stretches that were merely too short count towards the chain. One with a stranded walker is left out.
+        for first in reversed(range(len(stretches))):
+            chain = np.concatenate(stretches[first:])
+            scores = normal_scores(chain)
+            sampler = Sampler.of(effective_size(scores).min(), rhat(scores).max(), began)
+            if sampler.converged:
+                return chain, sampler
         flat = flat[random.choice(len(flat), 4000)]
         mixture = mixture.split(len(mixture.weights) + 2, random).refit(flat, np.ones(len(flat)), rounds=8)
         walkers = points[-1]
