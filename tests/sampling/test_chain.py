@@ -41,6 +41,15 @@ def test_the_posterior_agrees_with_brute_force_quadrature(mcmc):
         assert found == pytest.approx(expected, abs=0.05 * (expected[2] - expected[0])), name
 
 
+def test_stretches_that_are_each_too_short_make_one_chain(monkeypatch):
+    monkeypatch.setattr(chain, "_STRETCHES", ((30, 0.01),) * 20)  # 32 walkers cannot give 1000 draws in 30 steps
+    fit = calib.fit(TABLE, "ceb-power", fix={"noise": 2e-4}).fits[0]
+    assert fit.sampler.converged
+    for name, (low, median, high) in zip(("rho1", "k", "wander"), by_quadrature(), strict=True):
+        # The median of 1000 independent draws scatters by 1 % of the interval.
+        assert np.log(np.median(fit.draws[name])) == pytest.approx(median, abs=0.03 * (high - low)), name
+
+
 def autoregressive(correlation, steps=2000, walkers=16):
     noise = np.random.default_rng(3).standard_normal((steps + 200, walkers, 1))
     return signal.lfilter([1], [1, -correlation], noise, axis=0)[200:]
