@@ -21,6 +21,8 @@ def holds(new, old):
         return all(key in new and holds(new[key], value) for key, value in old.items())
     if isinstance(old, list):
         return len(new) == len(old) and all(map(holds, new, old))
+    if isinstance(old, float):  # what is worked out again on opening differs in its last digits between processors
+        return new == pytest.approx(old, rel=1e-9, abs=0)
     return new == old
 
 

@@ -18,12 +18,12 @@ def name(request):
     return request.param
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def values(name):
     return VALUES[name] | {"q_over_kb": 14600.0}
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def closed_form(name):
     """The law with those values, written out again from its source, for fpu 1860, fpy 1670 and E 195000."""
     from math import exp, log, log10

@@ -65,7 +65,7 @@ def solved(rate, start, so_far, at):
 
 
 RATES = {"ceb-power": eq_10, "ceb-threshold": eq_10_with_17, "magura-log": eq_14, "bazant-yu": eq_20}
-with_a_printed_rate = pytest.mark.parametrize("name", RATES, scope="session")
+with_a_printed_rate = pytest.mark.parametrize("name", RATES)
 
 
 def test_a_history_that_never_changes_is_the_closed_form(name, values, closed_form):

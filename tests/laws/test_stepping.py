@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import calib
@@ -63,7 +63,7 @@ MILD_STEPS = st.tuples(st.floats(-0.002, 0.02), st.floats(1, 1e3), st.floats(283
 STEPS = st.tuples(st.floats(-0.002, 0.02), st.just(0.0) | st.floats(1e-6, 1e6), st.floats(233.15, 473.15))
 
 
-@settings(max_examples=30)
+@settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])  # values is only read
 @given(steps=st.lists(STEPS, min_size=1, max_size=8))
 def test_no_cooling_or_unloading_gives_nan_or_takes_relaxation_back(name, values, steps):
     state = State()
@@ -74,7 +74,7 @@ def test_no_cooling_or_unloading_gives_nan_or_takes_relaxation_back(name, values
         state = after
 
 
-@settings(max_examples=20)
+@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])  # values is only read
 @given(steps=st.lists(MILD_STEPS, min_size=1, max_size=6))
 def test_a_history_gives_what_single_steps_give(name, values, steps):
     steps = [(1400 / E, 10, 293.15), *steps]
