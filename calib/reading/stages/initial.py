@@ -33,8 +33,12 @@ def initial_of(course: Course, test: Stage) -> Initial:
     trace = course.trace
     before = next((stage for stage in course.stages if stage.last == test.first), test)
     if before.name == HOLD:
-        level = trace.loads[(2 * before.first + before.last) // 3 : before.last + 1]
+        held = trace.loads[before.first : before.last + 1]
+        level = held[(len(held) - 1) // 3 :]
         load, rough = float(np.median(level)), _SURE * trace.scatter
+        if len(level) > NEAR and np.median(level[:3]) - np.median(level[-3:]) > trace.tolerance / 2:
+            # It still sinks, so what looked like an overshoot may be the first of the loss.
+            return Initial(load, bounds=(float(min(np.median(level[-3:]), load)), float(max(*held[:NEAR], load))))
         brief = before.last - before.first < 4 or course.hours(Stage(before.first, before.last - 1)) < SHORTEST
         by_chance = brief and trace.coarse is not trace  # a rough ramp may seem to pause
         return Initial(load, bounds=(load - rough, load + rough) if by_chance else None)
@@ -78,7 +82,7 @@ def _at_top(course: Course, ramp: Stage, test: Stage, load: float) -> Initial:
     spike = load - here > max(error, trace.large) or load - most > trace.large / 2
     low = min(load - rough, *trace.loads[[top - 1, top + 1]]) if spike else load - rough
     low, high = min(max(low, trace.loads[top + NEAR]), load), load + max(rough, unseen, mistaken, higher)
-    return Initial(load, bounds=(float(low), float(high)) if high - low > trace.tolerance / 2 else None)
+    return Initial(load, bounds=(float(low), float(high)) if high - low > trace.tolerance / 4 else None)
 
 
 def _line(along: Array, loads: Array, noise: float) -> tuple[Array, float, float]:

@@ -230,6 +230,16 @@ def test_a_spike_beside_the_top_leaves_the_true_load_within_the_doubt(seed):
     assert logs.outcome(logs.draw(seed)) in ("right", "within its stated doubt")
 
 
+@pytest.mark.parametrize("seed", [9106918, 9113185])
+def test_a_first_loss_that_looks_like_an_overshoot_is_within_the_doubt(seed):
+    assert logs.outcome(logs.draw(seed)) in ("right", "within its stated doubt")
+
+
+@pytest.mark.parametrize("log", [logs.draw(9124588), logs.draw(9127897), logs.draw_mishap(9200004, "coarse readings")])
+def test_a_last_rise_as_small_as_the_noise_is_within_the_doubt(log):
+    assert logs.outcome(log) in ("right", "within its stated doubt")
+
+
 @pytest.mark.parametrize("seed", [7313899, 7302330])
 def test_a_slow_rise_after_the_ramp_is_no_part_of_it(seed):
     assert logs.outcome(logs.draw(seed)) == "right"
