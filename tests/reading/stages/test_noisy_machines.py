@@ -235,8 +235,9 @@ def test_a_first_loss_that_looks_like_an_overshoot_is_within_the_doubt(seed):
     assert logs.outcome(logs.draw(seed)) in ("right", "within its stated doubt")
 
 
-@pytest.mark.parametrize("log", [logs.draw(9124588), logs.draw(9127897), logs.draw_mishap(9200004, "coarse readings")])
-def test_a_last_rise_as_small_as_the_noise_is_within_the_doubt(log):
+@pytest.mark.parametrize(("seed", "mishap"), [(9124588, None), (9127897, None), (9200004, "coarse readings")])
+def test_a_last_rise_as_small_as_the_noise_is_within_the_doubt(seed, mishap):
+    log = logs.draw_mishap(seed, mishap) if mishap else logs.draw(seed)
     assert logs.outcome(log) in ("right", "within its stated doubt")
 
 
