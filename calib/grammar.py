@@ -1,12 +1,19 @@
 """Counts, lists, times and users' text within a sentence."""
 
+import re
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
 
 
 def quoted(text: str) -> str:
     """A user's text on one line, short enough for a message."""
     text = " ".join(text[:200].split())
     return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
+
+
+def is_named_by(name: str, pattern: str) -> bool:
+    """In the pattern, * stands for any text, and every other character for itself."""
+    return fnmatchcase(name, re.sub(r"[?[]", r"[\g<0>]", pattern))
 
 
 def listed(items: Sequence[object], most: int = 6, of: int = 0) -> str:

@@ -21,7 +21,7 @@ from calib.files.writing import settle, write_file, write_files
 from calib.messages.message import marked
 from calib.messages.storage import from_stored, to_stored
 from calib.report.certificate.details import Details
-from calib.report.outdated import CERTIFICATE, FOREIGN, is_our_certificate, outdated
+from calib.report.outdated import CERTIFICATE, FOREIGN, REPORT, is_our_certificate, outdated
 from calib.verdict.upgrade import up_to_date
 from calib.version import __version__
 
@@ -67,7 +67,7 @@ class CoilFolder:
             return None
 
     def keep(self, row: Row, files: Mapping[str, bytes], fingerprint: str) -> Row:
-        row = replace(row, report=f"coils/{self.name}/report.html")
+        row = replace(row, report=f"coils/{self.name}/{REPORT}")
         sizes = {name: len(content) for name, content in files.items()}
         made_from = {"format": FORMAT, "release": __version__, "fingerprint": fingerprint}
         receipt = made_from | {"sizes": sizes, "row": asdict(row)}
@@ -97,7 +97,7 @@ class CoilFolder:
         """Pack a result that no longer stands into an archive, since it may hold the last copy of its readings."""
         if not (self.folder / RECEIPT).is_file():
             return False
-        names = [*STORED, "report.html", RECEIPT, CERTIFICATE, *outdated(self.folder)]
+        names = [*STORED, REPORT, RECEIPT, CERTIFICATE, *outdated(self.folder)]
         names += [name for name in self._receipt().get("sizes", ()) if self._holds(name)]
         names = sorted(name for name in set(names) if (self.folder / name).is_file())
         archive = io.BytesIO()

@@ -70,11 +70,12 @@ class CurveByCurve:
     def document(self) -> dict[str, Any]:
         """The keys of result.json."""
         return {
-            "specimen_fits": [asdict(fit, dict_factory=_named) for fit in self.specimens],
-            "stress_line": self.stress and asdict(self.stress, dict_factory=_named),
-            "arrhenius": self.arrhenius and asdict(self.arrhenius, dict_factory=_named),
+            "specimen_fits": [asdict(fit, dict_factory=with_named_tuples) for fit in self.specimens],
+            "stress_line": self.stress and asdict(self.stress, dict_factory=with_named_tuples),
+            "arrhenius": self.arrhenius and asdict(self.arrhenius, dict_factory=with_named_tuples),
         }
 
 
-def _named(items: list[tuple[str, Any]]) -> dict[str, Any]:
+def with_named_tuples(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    """For ``asdict``, so that JSON holds an interval as an object and not as a list."""
     return {key: value._asdict() if hasattr(value, "_asdict") else value for key, value in items}

@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calib.calibration.result import Calibration
-from calib.fitting.campaign import temperatures
 from calib.fitting.effects import Effects
 from calib.fitting.scales import EXPONENT_SCATTER, SCATTER
 from calib.forecast.draws import as_read
@@ -79,7 +78,7 @@ def _longer(calibration: Calibration) -> tuple[float, str]:
 
 def _new_tests(calibration: Calibration) -> Iterator[tuple[str, Service, str]]:
     campaign = calibration.campaign
-    seen = np.concatenate([temperatures(specimen) for specimen in campaign.specimens])
+    seen = campaign.temperatures_seen
     usual = float(np.sort(seen)[len(seen) // 2]) if seen.min() > ROOM + 10 else campaign.reference
     yield "specimen", Service(temperature=usual), f"one more specimen at {celsius(usual):.0f} °C"
 

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from fnmatch import fnmatchcase
 from itertools import takewhile
 
 from calib.data.dataset import Dataset
 from calib.errors import InputError, suggestion
-from calib.grammar import quoted
+from calib.grammar import is_named_by, quoted
 
 
 def selected(dataset: Dataset, patterns: Sequence[str]) -> Dataset:
@@ -39,4 +38,4 @@ def _common_start(names: Sequence[str]) -> str:
 def _matching(pattern: str, known: Sequence[str]) -> list[str]:
     if pattern in known:
         return [pattern]
-    return [name for name in known if fnmatchcase(name, re.sub(r"[?[]", r"[\g<0>]", pattern))]
+    return [name for name in known if is_named_by(name, pattern)]

@@ -95,8 +95,8 @@ def fit(
 
 def _write(calibration: "Calibration", out: Path, inputs: Sequence[Path]) -> Path:
     """Replace the folder's result, and say what became of the earlier one's files. Returns the report."""
-    from calib.report.folder import REPORT, result_files
-    from calib.report.outdated import CERTIFICATE, FOREIGN, outdated
+    from calib.report.folder import result_files
+    from calib.report.outdated import CERTIFICATE, FOREIGN, REPORT, outdated
 
     contents = {**outdated(out), **result_files(calibration)}
     write_files(out, contents, inputs)

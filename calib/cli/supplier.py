@@ -27,7 +27,7 @@ def supplier(
     """Learn from a product's past tests how its short tests go on."""
     from calib.batch.supplier import check_nothing_lost, record_of
     from calib.fitting.options import Options
-    from calib.report.folder import REPORT
+    from calib.report.outdated import REPORT
     from calib.report.supplier import evidence_of, record_document, record_files, record_summary
     from calib.verdict.rule import with_rule
 

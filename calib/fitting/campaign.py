@@ -78,7 +78,7 @@ class Campaign:
         self.loss = np.concatenate([_relaxation(specimen, dataset.name) for specimen in self.specimens])
         self.errors = np.concatenate([0 * s.loss if s.errors is None else s.errors for s in self.specimens])
 
-        seen = np.concatenate([temperatures(specimen) for specimen in self.specimens])
+        self.temperatures_seen = seen = np.concatenate([temperatures(specimen) for specimen in self.specimens])
         means = list(map(mean_temperature, self.specimens))
         self.one_temperature = bool(np.ptp(means) <= SAME_TEMPERATURE + 1e-9 and np.ptp(seen) < ROOM_SWING)
         own = float(seen[0]) if np.ptp(seen) == 0 else ROOM + round(float(np.mean(means)) - ROOM, 1)

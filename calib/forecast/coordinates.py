@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib.fitting.campaign import Campaign, temperatures
+from calib.fitting.campaign import Campaign
 from calib.fitting.master_curve import USUAL_SLOPE, MasterCurve
 from calib.fitting.options import Options
 from calib.forecast.curve import HEAT_TERMS, STEEPNESS, FreeCurve
@@ -48,7 +48,7 @@ class Coordinates:
         self._q = options.fix.get(Q_OVER_KB.name, master.q_over_kb)
         firsts, lasts = self._ends(self._q)
         self._earliest, self._farthest = (campaign.specimens[i] for i in (np.argmin(firsts), np.argmax(lasts)))
-        seen = np.concatenate([temperatures(specimen) for specimen in campaign.specimens])
+        seen = campaign.temperatures_seen
         self._temperatures = float(seen.min()), float(1 / np.mean(1 / campaign.temperature)), float(seen.max())
         longest = int(np.ceil(np.max(lasts - firsts) / STEP))
         firsts, lasts = self._ends(self._q * (1 if campaign.one_temperature else _MORE_Q))

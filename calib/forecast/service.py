@@ -18,6 +18,7 @@ from calib.steel import Array, History
 from calib.units import YEAR, celsius
 
 TEST_HOURS = 1000.0
+SAME_TIME = 0.01  # a clock may be off by this share
 SERVICE_LIFE = 100 * YEAR
 HORIZONS = (TEST_HOURS, 50 * YEAR, SERVICE_LIFE)
 FEWEST_READINGS = 4  # at different times, for a forecast to rest on the curve and not on calib's priors
@@ -71,7 +72,7 @@ class Piece:
 
     def cautions(self, q_status: str) -> Iterator[str]:
         """What a forecast under these conditions assumes, given the status of Q/kB."""
-        tested = np.concatenate([temperatures(specimen) for specimen in self.campaign.specimens])
+        tested = self.campaign.temperatures_seen
         asked = self.temperatures
         if asked.max() > tested.max() + SAME_TEMPERATURE / 2 or asked.min() < tested.min() - SAME_TEMPERATURE / 2:
             span = " to ".join(dict.fromkeys(f"{celsius(t):.0f}" for t in (tested.min(), tested.max())))

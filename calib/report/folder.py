@@ -19,11 +19,9 @@ from calib.report.figures.loss import forecast_figure, laws_figure, residual_fig
 from calib.report.figures.posterior import convergence_figure, corner_figure
 from calib.report.figures.regressions import regression_figures
 from calib.report.figures.stages import has_log, stages_figure
-from calib.report.outdated import outdated
+from calib.report.outdated import REPORT, outdated
 from calib.report.pages.html import fill
 from calib.report.supplier import evidence_of, record_files
-
-REPORT = "report.html"
 
 
 def save(calibration: Calibration | Record, folder: str | PathLike[str]) -> None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-CERTIFICATE = "certificate.pdf"
+REPORT, CERTIFICATE = "report.html", "certificate.pdf"
 CREATOR = "calib"  # in a certificate's properties
 FOREIGN = f"{CERTIFICATE} was signed, changed or made elsewhere, and may be of an earlier result. Check it."
 _EXPORTS = (

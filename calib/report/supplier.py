@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 
 from calib.calibration.cautions import origin_caution
+from calib.calibration.curve_by_curve import with_named_tuples
 from calib.calibration.stored import data_facts
 from calib.data.dataset import Specimen
 from calib.data.supplier import FORMAT, RECORD, Record
 from calib.fitting.campaign import mean_temperature
 from calib.fitting.options import Options
 from calib.grammar import counted, in_hours
-from calib.messages.message import marked
 from calib.progress import Progress
 from calib.report.figures.drawing import render, sign, style
 from calib.report.figures.supplier import control_figure, trials_figure
 from calib.report.formatting import Table, interval, percent_interval, probability
+from calib.report.outdated import REPORT
 from calib.report.pages.html import fill
-from calib.report.terminal.layout import indented, joined, wrapped
+from calib.report.terminal.layout import indented, joined, warning_lines, wrapped
 from calib.report.verdicts import filled_columns
 from calib.suppliers.continuation import FEWEST_TESTS
 from calib.suppliers.evidence import Supply, supplies
@@ -51,14 +52,11 @@ def evidence_of(record: Record, options: Options, progress: Progress | None = No
 
 
 def record_document(record: Record, found: Sequence[Supply]) -> dict[str, Any]:
-    def plain(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        return {key: value._asdict() if hasattr(value, "_asdict") else value for key, value in pairs}
-
     return {
         "format": FORMAT,
         "record": record.label(),
         "data": data_facts(record.dataset),
-        "supplies": [asdict(supply, dict_factory=plain) for supply in found],
+        "supplies": [asdict(supply, dict_factory=with_named_tuples) for supply in found],
         "warnings": _warnings(record, found),
     }
 
@@ -76,7 +74,7 @@ def record_files(record: Record, found: Sequence[Supply]) -> dict[str, str]:
             cells = {"parameters": _parameters(supply), "coils": _coils(supply)}
             sections.append({"supply": supply, "figures": {k: render(f) for k, f in figures.items()}, **words, **cells})
     page = fill("supplier.html", record=record, sections=sections, warnings=_warnings(record, found), fair=_FAIR_SAMPLE)
-    return {RECORD: record.to_text(), "report.html": page}
+    return {RECORD: record.to_text(), REPORT: page}
 
 
 def record_summary(record: Record, found: Sequence[Supply]) -> str:
@@ -85,9 +83,7 @@ def record_summary(record: Record, found: Sequence[Supply]) -> str:
         [wrapped(_answer(supply)), indented(_parameters(supply)) if supply.rho1 else "", wrapped(_trial(supply))]
         for supply in found
     )
-    return joined(
-        [heading], *sections, [wrapped(f"Warning: {marked(warning)}") for warning in _warnings(record, found)]
-    )
+    return joined([heading], *sections, warning_lines(_warnings(record, found)))
 
 
 def _warnings(record: Record, found: Sequence[Supply]) -> list[str]:

@@ -8,9 +8,10 @@ import numpy as np
 
 from calib.data.dataset import Specimen
 from calib.data.supplier import Record
+from calib.fitting.conditions import is_steady
 from calib.forecast.curve import FreeCurve
 from calib.forecast.laplace import as_stored
-from calib.forecast.service import FEWEST_READINGS, TEST_HOURS
+from calib.forecast.service import FEWEST_READINGS, SAME_TIME, TEST_HOURS
 from calib.forecast.shapes import AHEAD, STEP, drawn_ahead
 from calib.forecast.specimen_curve import SpecimenCurve
 from calib.grammar import counted, in_hours, listed
@@ -22,7 +23,6 @@ from calib.suppliers.growth import departures, growth, log_loss, shape_of, smoot
 FEWEST_TESTS = 3
 UNLIKE = 0.02  # the chance of so far a departure, below which a coil does not resemble the record
 LEVEL_MARGIN = 1.5  # beyond the past losses, which may be no fair sample of the level
-SAME_TIME = 0.99
 _WINDOW, _LEAST_WINDOW = 8.0, 1.5  # ratios of time, over which a slope is taken
 _STEEPER = 0.8  # the share of past coils that it is steeper than
 _SURELY = 0.1  # a low quantile of its noise, since a few readings show that poorly
@@ -59,7 +59,7 @@ def continued_by(record: Record, rows: Sequence[int], own: SpecimenCurve, seed: 
     def unused(why: str) -> Continued:
         return Continued(own, 0, f'The supplier\'s record "{record.name}" is not used: {why}.')
 
-    if not matching.is_steady(coil):
+    if not is_steady(coil):
         return unused("it is for tests at one strain and one temperature")
     if len(np.unique(hours)) < FEWEST_READINGS or end < _LEAST_WINDOW**2 * hours[0]:
         return unused(f"to compare a coil with it takes {FEWEST_READINGS} readings, from early and late in the test")
@@ -69,7 +69,7 @@ def continued_by(record: Record, rows: Sequence[int], own: SpecimenCurve, seed: 
         return unused(f"this test is at {matching.conditions_text(coil)}, and its tests are at {conditions}")
     rows = [row for row in alike if _spans(tests[row], end)]
     ends = np.array([tests[row].hours[-1] for row in rows])
-    if (count := np.sum(ends >= SAME_TIME * needed)) < FEWEST_TESTS:
+    if (count := np.sum(ends >= (1 - SAME_TIME) * needed)) < FEWEST_TESTS:
         how_far = f"to {in_hours(needed)}" if needed else f"well beyond {in_hours(end)}"
         return unused(f"it needs {FEWEST_TESTS} other tests that went on {how_far}, and has {count}")
 
@@ -88,7 +88,7 @@ def continued_by(record: Record, rows: Sequence[int], own: SpecimenCurve, seed: 
 
     reach, curve, start = float(np.sort(ends)[-FEWEST_TESTS]), own.curve, 0.0
     for later in _steps(end, reach):
-        some, then = ends >= SAME_TIME * later, log_loss(record.curves[rows], np.array([later]))[:, 0]
+        some, then = ends >= (1 - SAME_TIME) * later, log_loss(record.curves[rows], np.array([later]))[:, 0]
         same_draws = np.random.default_rng([seed, 1])  # so that a coil that gains much does so throughout
         past_gain = (then - theirs[:, -1])[some]
         gain = growth(shape_of(theirs[some]), past_gain, shape_of(ours), usual_errors, same_draws)

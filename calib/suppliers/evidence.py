@@ -9,12 +9,12 @@ from scipy.special import stdtr, stdtrit
 from calib.data.dataset import Specimen
 from calib.data.supplier import Record
 from calib.forecast.regression import log_log
-from calib.forecast.service import TEST_HOURS
+from calib.forecast.service import SAME_TIME, TEST_HOURS
 from calib.forecast.specimen_curve import specimen_curve
 from calib.progress import Progress
 from calib.sampling.interval import Interval
 from calib.steel import Array
-from calib.suppliers.continuation import FEWEST_TESTS, SAME_TIME, continued_by
+from calib.suppliers.continuation import FEWEST_TESTS, continued_by
 from calib.suppliers.growth import log_loss
 from calib.suppliers.matching import conditions_text, same_conditions
 
@@ -44,7 +44,7 @@ class PastCoil:
 
     @property
     def lasted(self) -> bool:
-        return self.tested_hours >= SAME_TIME * TEST_HOURS
+        return self.tested_hours >= (1 - SAME_TIME) * TEST_HOURS
 
     @property
     def held(self) -> bool:
@@ -105,7 +105,7 @@ def _coil(record: Record, row: int, others: Sequence[int], seed: int) -> PastCoi
         found = continued_by(record, others, specimen_curve(readings, seed), seed)
         return Interval.of(found.curve.draws([hours])), bool(found.tests)
 
-    if test.hours[-1] >= SAME_TIME * TEST_HOURS:
+    if test.hours[-1] >= (1 - SAME_TIME) * TEST_HOURS:
         loss = float(np.exp(log_loss(record.curves[[row]], _DECADE)[0, 1]))
     else:
         loss = forecast(test, TEST_HOURS)[0].value

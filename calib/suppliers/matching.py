@@ -3,18 +3,12 @@
 import numpy as np
 
 from calib.data.dataset import Specimen
-from calib.fitting.campaign import ROOM_SWING, SAME_TEMPERATURE, mean_temperature, temperatures
+from calib.fitting.campaign import SAME_TEMPERATURE, mean_temperature
 from calib.units import celsius
 
 SAME_LEVEL = 1.07  # of stress: coils at one share of the specified strength differ this much in that of their own
 _MEASURES = ("over_fpu", "initial_stress", "load")
 _FEWEST_SHARED = 3
-
-
-def is_steady(specimen: Specimen) -> bool:
-    """At one strain and one temperature throughout."""
-    strained = specimen.history is not None and specimen.history.changes_strain
-    return not strained and bool(np.ptp(temperatures(specimen)) < ROOM_SWING)
 
 
 def same_test(first: Specimen, second: Specimen) -> bool:

@@ -4,10 +4,9 @@ import numpy as np
 
 from calib.data.dataset import Specimen
 from calib.forecast.regression import log_log
-from calib.forecast.service import TEST_HOURS
+from calib.forecast.service import SAME_TIME, TEST_HOURS
 from calib.verdict.standard import Limit, Standard
 
-SAME_TIME = 0.01  # a clock may be off by this share
 _LOADING = 0.2  # hours
 _NEAR = 1.1  # the ratio of times within which a reading is read across to another time
 

@@ -51,7 +51,7 @@ def serve(folder: Path | None, port: int, ready: Callable[[Opening], None], wait
             signal.signal(getattr(signal, name), server.handle_exit)
         ready(_opening(workspace, f"http://{LOOPBACK}:{port}/", key))
         server.run([listener])
-        if not all(run.ended.is_set() for run in list(workspace.runs.values())):
+        if workspace.running():
             with suppress(OSError):  # the terminal may be gone
                 waiting()
 

@@ -4,12 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 
 import numpy as np
 
 from calib.errors import InputError, Question
-from calib.grammar import quoted
+from calib.grammar import is_named_by, quoted
 from calib.messages.settings import Setting
 from calib.reading.cells.clocks import is_date, is_duration
 from calib.reading.cells.grid import Cells, Grid
@@ -202,7 +201,7 @@ def _as_errors(column: Column, names: set[str], headers: Sequence[str], given: s
     """Its label, if the ``errors`` setting picks it. That is a number or a header with any *, and perhaps =unit."""
     pick, _, tail = given.rpartition("=")
     pick, unit = (pick, unit_of(tail)) if pick and unit_of(tail) else (given, None)
-    by_name = any(name and fnmatchcase(name, re.sub(r"[?[]", r"[\g<0>]", _key(pick))) for name in names)
+    by_name = any(name and is_named_by(name, _key(pick)) for name in names)
     if not (by_name or (pick == str(column.number) and pick not in headers)):
         return None
     return Label(ERROR, unit or column.label.unit, column.header, plain=True)

@@ -6,9 +6,9 @@ import numpy as np
 
 from calib.data.dataset import ORIGINS, Dataset, Specimen
 from calib.fitting.campaign import temperatures
+from calib.forecast.service import SAME_TIME
 from calib.report.formatting import Table
 from calib.units import celsius
-from calib.verdict.lines import SAME_TIME
 from calib.verdict.scope import temperature_unknown
 
 NOT_STATED = "not stated"

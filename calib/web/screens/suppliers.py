@@ -8,7 +8,7 @@ from starlette.routing import Route
 
 from calib.errors import InputError
 from calib.messages.message import marked
-from calib.report.folder import REPORT
+from calib.report.outdated import REPORT
 from calib.web.attachments import SELF_CONTAINED, archive
 from calib.web.listing import search, superseded
 from calib.web.rendering import go_to, show, with_form, workspace_of

@@ -23,7 +23,8 @@ from calib.files.writing import settle, write_files
 from calib.fitting.options import Options
 from calib.messages.message import marked
 from calib.report.certificate.details import stated
-from calib.report.folder import REPORT, result_files
+from calib.report.folder import result_files
+from calib.report.outdated import REPORT
 from calib.verdict.acceptance import Acceptance, SpecimenVerdict
 from calib.verdict.rule import rule_of
 from calib.verdict.upgrade import up_to_date
